@@ -26,6 +26,7 @@ from almass_py.core._kernels import (
     kernel,
     signed as signed,
     source_digest as source_digest,
+    unsigned as unsigned,
 )
 from almass_py.core._parameters import Declaration, Parameters, declare
 from almass_py.core._random import (

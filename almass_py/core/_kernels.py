@@ -24,6 +24,9 @@ Row = Any
 # Widens a column's narrow or unsigned integer inside a kernel, where `int` would keep its type.
 signed = cast(Callable[[Any], int], np.int64)
 
+# For a count or a place in a kernel, which then need not allow for one that counts from the end.
+unsigned = cast(Callable[[Any], int], np.uint64)
+
 _PACKAGE = Path(__file__).parents[1]
 _CALLED_FROM_OTHER_PACKAGES = ("core", "machinery", "pesticides")
 _SETTING_UP = threading.Lock()
@@ -55,11 +58,14 @@ def _compile(function: Function, **options: Any) -> Function:
     options["no_cfunc_wrapper"] = True
     # Numba notices changes only in a function's own file, so the cache is named after all that it may call.
     digest = source_digest(Path(inspect.getfile(function)).parent)
-    dispatcher = functools.cache(lambda: _cached_dispatcher(function, options, digest))
+    dispatcher: Any = None
 
     @functools.wraps(function)
     def call(*arguments: Any, **named: Any) -> Any:
-        return dispatcher()(*arguments, **named)
+        nonlocal dispatcher
+        if dispatcher is None:
+            dispatcher = _cached_dispatcher(function, options, digest)
+        return dispatcher(*arguments, **named)
 
     # Other kernels call it without a wrapper for Python and without a cache entry, which both take long to build.
     overload(call, jit_options=cast(Any, options), strict=False)(lambda *types, **named: function)

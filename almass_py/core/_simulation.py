@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import attrgetter
 from typing import ClassVar
 
 from mesa.agent import Agent
@@ -9,6 +10,8 @@ from mesa.model import Model
 
 from almass_py.core._calendar import Calendar
 from almass_py.core._random import run_key
+
+_DAYS_PER_STEP = attrgetter("days_per_step")
 
 
 class PopulationManager(Agent):
@@ -68,7 +71,7 @@ class Simulation(Model):
             manager.do_after()
         for manager in self.managers:
             manager.do_last()
-        self.calendar.advance(min((manager.days_per_step for manager in self.managers), default=1))
+        self.calendar.advance(min(map(_DAYS_PER_STEP, self.managers), default=1))
 
     def run_year(self) -> None:
         """Step to the next 1 January, or until a manager sets `running` to false."""

@@ -2,6 +2,7 @@
 
 import copy
 import functools
+from collections.abc import Callable, Hashable
 from typing import Any, Self
 
 import numpy as np
@@ -10,9 +11,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from almass_py.core import DAYS_PER_YEAR, InputError
 from almass_py.landscape._clock import REFERENCE_LATITUDE, Floats
-from almass_py.landscape._flora import ALL, CANOPY, LARGEST_SHIFT, PREFERRED, SWARD, WITH_NECTAR, phenology_of
+from almass_py.landscape._flora import (
+    ALL,
+    CANOPY,
+    LARGEST_SHIFT,
+    PREFERRED,
+    SWARD,
+    WITH_NECTAR,
+    Phenology,
+    phenology_of,
+)
 from almass_py.landscape._habitats import Habitats
-from almass_py.landscape._offer import Kinds, Offer, best_liked, split_among_plants
+from almass_py.landscape._mowing import CutCalendars
+from almass_py.landscape._offer import Kinds, Offer, add_by_kind, best_liked, split_among_plants
 from almass_py.landscape._rows import folded
 from almass_py.landscape._stages import Bloom, Days, Stages
 
@@ -85,31 +96,43 @@ class Season:
 
     def pollen_on(self, day: int) -> NDArray[np.float32]:
         """Each polygon's pollen on a day."""
-        return self._by_polygon(self._layers(ALL, day).sum(axis=0))
+        return self._by_polygon(("pollen", day), lambda: self._layers(ALL, day).sum(axis=0))
 
     def preferred_on(self, day: int) -> NDArray[np.float32]:
         """Each polygon's pollen, with that of each plant multiplied by the bee's preference for it."""
-        return self._by_polygon(self._layers(PREFERRED, day).sum(axis=0))
+        return self._by_polygon(("preferred", day), lambda: self._layers(PREFERRED, day).sum(axis=0))
 
     def best_liked_on(self, day: int, enough: float) -> NDArray[np.float32]:
         """Like `preferred_on`, but counting only the first `enough` mg/m² of a polygon, best-liked plants first."""
-        by_kind = np.empty(len(self._kinds.cover))
-        best_liked(self._offer, self._kinds, day, float(enough), by_kind)
-        return self._by_polygon(by_kind)
+
+        def by_kind() -> Floats:
+            liked = np.empty(len(self._kinds.cover))
+            best_liked(self._offer, self._kinds, day, float(enough), liked)
+            return liked
+
+        return self._by_polygon(("best liked", day, enough), by_kind)
 
     def nectar_share_on(self, day: int) -> NDArray[np.float32]:
         """The share of each polygon's preferred pollen that comes from plants with nectar; 0 if it has none."""
-        return self._by_polygon(_share(*(self._layers(way, day).sum(axis=0) for way in (WITH_NECTAR, PREFERRED))))
+        totals = (self._layers(way, day).sum(axis=0) for way in (WITH_NECTAR, PREFERRED))
+        return self._by_polygon(("nectar share", day), lambda: _share(*totals))
 
     def sward_share_on(self, day: int, *, preferred: bool = False) -> NDArray[np.float32]:
         """The share of each polygon's pollen, or preferred pollen, that is in the sward; 0 if it has none."""
-        layers = self._layers(PREFERRED if preferred else ALL, day)
-        return self._by_polygon(_share(layers[SWARD], layers.sum(axis=0)))
+
+        def by_kind() -> Floats:
+            layers = self._layers(PREFERRED if preferred else ALL, day)
+            return _share(layers[SWARD], layers.sum(axis=0))
+
+        return self._by_polygon(("sward share", day, preferred), by_kind)
 
     def by_plant(self, day: int, amount_by_polygon: ArrayLike, preferred: bool = False) -> Floats:
         """Split each polygon's amount among `plants`, in proportion to their pollen or preferred pollen that day."""
         kinds, by_plant = self._kinds, np.zeros(len(self.plants))
-        amounts: Any = np.bincount(kinds.of_polygon, np.asarray(amount_by_polygon, np.float64), len(kinds.cover))
+        if np.shape(amount_by_polygon) != self.cover.shape:
+            raise ValueError(f"by_plant takes an amount for each of the {len(self.cover):,} polygons.")
+        amounts = np.zeros(len(kinds.cover))
+        add_by_kind(np.asarray(amount_by_polygon, np.float64), kinds.of_polygon, amounts)
         split_among_plants(
             self._offer, kinds, day, self._flora.weights[PREFERRED if preferred else ALL], amounts, by_plant
         )
@@ -137,7 +160,7 @@ class Season:
         mown = copy.copy(self)
         cuts, calendar = self._cuts.with_cuts(self._calendar, polygons, days)
         vars(mown).update(_cuts=cuts, _calendar=calendar)
-        for cached in ("_kinds", "_offer"):
+        for cached in ("_kinds", "_offer", "_known"):
             vars(mown).pop(cached, None)
         return mown
 
@@ -163,11 +186,23 @@ class Season:
     def _offer(self) -> Offer:
         return Offer.of(self._flora, self._year.in_flower, self._cuts.regrown)
 
-    def _by_polygon(self, by_kind: Floats) -> NDArray[np.float32]:
-        return by_kind.astype(np.float32).take(self._kinds.of_polygon)
+    @functools.cached_property
+    def _known(self) -> dict[Hashable, NDArray[np.float32]]:
+        return _days_known(self._year, self._cuts, b"".join(column.tobytes() for column in self._kinds[1:]))
+
+    def _by_polygon(self, what: Hashable, by_kind: Callable[[], Floats]) -> NDArray[np.float32]:
+        if (known := self._known.get(what)) is None:
+            known = self._known[what] = by_kind().astype(np.float32)
+        return known.take(self._kinds.of_polygon)
 
     def __repr__(self) -> str:
         return f"<Season of {len(self.cover):,} polygons>"
+
+
+@functools.lru_cache(maxsize=24)
+def _days_known(year: Phenology, cuts: CutCalendars, kinds: bytes) -> dict[Hashable, NDArray[np.float32]]:
+    """What has been worked out, by kind of polygon. The runs of one replicate mostly have the same seasons."""
+    return {}
 
 
 def _shifts(cover: Days, habitats: Habitats, draws: np.random.Generator) -> Days:

@@ -1,7 +1,5 @@
 """Rows that fall due on a later day, so that no day has to look through them all."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,6 +7,7 @@ from almass_py.core import kernel
 from almass_py.machinery._table import Indices
 
 _END = -1
+_DAYS_AT_ONCE = 12
 
 
 class Agenda:
@@ -18,11 +17,11 @@ class Agenda:
         self._latest, self._counts = np.full(days, _END, np.int32), np.zeros(days, np.int32)
         self._earlier = np.empty(0, np.int32)
 
-    def add(self, rows: Indices, days: NDArray[Any]) -> None:
-        """Each row can be added once."""
-        if (needed := int(rows.max(initial=-1)) + 1) > len(self._earlier):
-            self._earlier = np.resize(self._earlier, 2 * needed)
-        _link(rows, days.astype(np.int32), self._latest, self._counts, self._earlier)
+    def add(self, rows: Indices, days: NDArray[np.int16]) -> None:
+        """Each row can be added once. `days` has a day for every row of its table."""
+        if len(days) > len(self._earlier):
+            self._earlier = np.append(self._earlier, np.empty(len(days), np.int32))
+        _link(rows, days, self._latest, self._counts, self._earlier)
 
     def due(self, day: int) -> Indices:
         rows = np.empty(self._counts[day], np.int32)
@@ -32,10 +31,22 @@ class Agenda:
 
 
 @kernel
-def _link(rows: Indices, days: Indices, latest: Indices, counts: Indices, earlier: Indices) -> None:
-    for place in range(len(rows)):
-        earlier[rows[place]], latest[days[place]] = latest[days[place]], rows[place]
-        counts[days[place]] += 1
+def first_past(sums: NDArray[np.float64], since: int, need: float, earliest: int, last: int) -> int:
+    """The first day from `earliest` by which a running sum has grown by more than `need`, or else `last`."""
+    day, short = earliest, _DAYS_AT_ONCE
+    while short == _DAYS_AT_ONCE and day < last:
+        short = 0
+        for ahead in range(_DAYS_AT_ONCE):
+            short += sums[np.uint64(min(day + ahead, last))] - sums[since] <= need
+        day += short
+    return min(day, last)
+
+
+@kernel
+def _link(rows: Indices, days: NDArray[np.int16], latest: Indices, counts: Indices, earlier: Indices) -> None:
+    for row in rows:
+        earlier[row], latest[days[row]] = latest[days[row]], row
+        counts[days[row]] += 1
 
 
 @kernel

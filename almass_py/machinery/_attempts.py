@@ -1,7 +1,7 @@
 """A run of attempts, each of which succeeds with the chance of the polygon where it is made.
 
 Attempts whose draw is too high even for the best polygon within reach are skipped, eight at a time. On a crowded map
-that is nearly all of them.
+that is nearly all of them. Most others end at the bound of their block, and only the rest read the map.
 """
 
 from typing import NamedTuple
@@ -9,20 +9,37 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.core import Key, kernel, nth, signed
+from almass_py.core import Key, Row, kernel, nth, signed, unsigned
 from almass_py.landscape import Landscape
-from almass_py.machinery._bits import lowest_bit
-from almass_py.machinery._blocks import FINE_SHIFT, Land, land_of, polygon_at
+from almass_py.machinery._bits import in_grid
+from almass_py.machinery._blocks import FINE_SHIFT, Land, expect_block_at, expect_polygon_at, land_of, polygon_at
 from almass_py.machinery._bounds import BoundKeeper, Bounds, bound_within_reach
+from almass_py.machinery._flights import Flights, flight_step, shifted
+from almass_py.machinery._groups import GROUP, MEMBERS, form_group, list_bits, list_flagged, room_for
+from almass_py.machinery._table import Indices, Rows
 
 NONE_LEFT = -1
 
 _BOUND_BITS = 7
 _EACH_BYTE = np.uint64(0x0101010101010101)
 _GATHER_TOP_BITS = np.uint64(0x0002040810204081)
-_AT_ONCE = 56
+_WORDS = 3
+_AT_ONCE = 8 * _WORDS
 _TOP_BITS = _EACH_BYTE << np.uint64(_BOUND_BITS)
 _TO_FINE = np.uint64(FINE_SHIFT)
+
+_ATTEMPTS = np.dtype(
+    [
+        *MEMBERS,
+        ("best_chance", np.uint64, GROUP),
+        ("hopeful", np.uint32, GROUP + 1),  # a bit for each attempt
+        # The hopeful attempts, as listed.
+        ("draw", np.uint64, GROUP * _AT_ONCE),  # its lowest 32 bits choose the flight
+        *((name, np.uint32, GROUP * _AT_ONCE) for name in ("attempt", "east", "south", "across", "down", "likely")),
+        *((name, np.uint8, GROUP * _AT_ONCE) for name in ("leading", "is_likely")),
+    ],
+    align=True,
+)
 
 
 class Chances(NamedTuple):
@@ -36,70 +53,122 @@ class ChanceMap:
 
     def __init__(self, landscape: Landscape, reach: float) -> None:
         self._keeper = BoundKeeper(landscape, FINE_SHIFT, reach, np.uint8)
+        self._rounded = np.zeros(len(landscape.polygons), np.uint8)
         self.chances = Chances(land_of(landscape), np.zeros(len(landscape.polygons)), self._keeper.bounds)
 
     def update(self, by_polygon: NDArray[np.float64]) -> None:
-        np.clip(by_polygon, 0, 1, out=self.chances.by_polygon)
-        self._keeper.update(np.ceil(self.chances.by_polygon * (1 << _BOUND_BITS)).astype(np.uint8))
+        if _take_chances(np.asarray(by_polygon, np.float64), self.chances.by_polygon, self._rounded):
+            self._keeper.update(self._rounded)
 
 
-class Attempt(NamedTuple):
-    number: int  # or NONE_LEFT
-    draw: Key  # its lowest 32 bits are free to choose where the attempt is made
-    key: Key
-    best_chance: int
+@kernel
+def _take_chances(given: NDArray[np.float64], chances: NDArray[np.float64], rounded: NDArray[np.uint8]) -> int:
+    """Returns the number of those that have changed when rounded up."""
+    changed = 0
+    for polygon in range(len(chances)):
+        chances[polygon] = min(max(given[polygon], 0.0), 1.0)
+        before, rounded[polygon] = rounded[polygon], np.ceil(chances[polygon] * (1 << _BOUND_BITS))
+        changed += rounded[polygon] != before
+    return changed
+
+
+class Tries(NamedTuple):
+    """Attempt 0 is made where one is, and each other a flight away from there."""
+
+    what_for: Key
+    day: int
+    first: Indices  # for each row
     last: int
-    window: int  # the first of the attempts that `hopeful` has a bit for
-    hopeful: Key
+    flights: Flights
+
+
+def first_successes(rows: Indices, table: Rows, tries: Tries, chances: Chances) -> NDArray[np.int32]:
+    """For each row the number of the first attempt that succeeds, or NONE_LEFT, and then its x and its y."""
+    found = np.empty((3, len(rows)), np.int32)
+    _attempt(rows, table, tries, chances, room_for(_ATTEMPTS), found)
+    return found
 
 
 @kernel
-def first_attempt(chances: Chances, x: int, y: int, key: Key, first: int, last: int) -> Attempt:
-    """The first that could succeed, of those numbered `first` to `last` and made within reach of a place."""
-    best_chance, none = signed(bound_within_reach(chances.bounds, x, y)), np.uint64(0)
-    last = signed(last) if best_chance else NONE_LEFT
-    return next_attempt(Attempt(NONE_LEFT, none, key, best_chance, last, signed(first) - _AT_ONCE, none))
+def _attempt(rows: Indices, table: Rows, tries: Tries, chances: Chances, group: Row, found: Indices) -> None:
+    for start in range(0, len(rows), GROUP):
+        size = unsigned(form_group(rows, table, start, tries.what_for, tries.day, group))
+        for member in range(size):
+            group.best_chance[member] = bound_within_reach(chances.bounds, group.x[member], group.y[member])
+            place = unsigned(start) + member
+            found[0, place], found[1, place], found[2, place] = NONE_LEFT, 0, 0
+        for window in range(0, tries.last + 1, _AT_ONCE):
+            _mark_hopeful(group, size, window, tries.first, unsigned(start), tries.last)
+            hopeful = _list_hopeful(group, size, window)
+            likely = _list_likely(group, hopeful, window, tries.flights, chances)
+            _read_the_map(group, likely, window, chances, unsigned(start), found)
 
 
 @kernel
-def next_attempt(before: Attempt) -> Attempt:
-    _, _, key, best_chance, last, window, hopeful = before
-    while not hopeful:
-        window += _AT_ONCE
-        if window > last:
-            return Attempt(NONE_LEFT, hopeful, key, best_chance, last, window, hopeful)
-        hopeful = _hopeful_attempts(key, window, min(last + 1 - window, _AT_ONCE), best_chance)
-    number = window + lowest_bit(hopeful)
-    return Attempt(number, nth(key, 2 * number + 1), key, best_chance, last, window, hopeful & (hopeful - np.uint64(1)))
-
-
-@kernel
-def succeeds(attempt: Attempt, chances: Chances, x: np.uint64, y: np.uint64) -> bool:
-    """Whether the attempt's uniform draw is below the chance at this place."""
-    bound = chances.bounds.by_block[y >> _TO_FINE, x >> _TO_FINE]
-    if bound == 0:
-        return False
-    leading = _leading_bits(attempt.key, attempt.number)
-    if leading >= bound:
-        return False
-    draw = (leading + signed(attempt.draw >> np.uint64(32)) * 2.0**-32) / (1 << _BOUND_BITS)
-    return draw < chances.by_polygon[polygon_at(chances.land, x, y)]
-
-
-@kernel
-def _leading_bits(key: Key, number: int) -> int:
-    """The start of an attempt's uniform draw. One random word holds those of eight attempts, a byte to each."""
-    return signed((nth(key, 2 * (number >> 3)) & ~_TOP_BITS) >> np.uint64(8 * (number & 7))) & 0xFF
-
-
-@kernel
-def _hopeful_attempts(key: Key, first: int, count: int, best_chance: int) -> Key:
+def _mark_hopeful(group: Row, size: int, window: int, first: Indices, start: int, last: int) -> None:
     """A bit for each attempt whose draw is low enough for the best place within reach.
 
     One subtraction compares eight: a byte loses its top bit if it is below `best_chance`. One product gathers those.
     """
-    hopeful = np.uint64(0)
-    for word in range(first >> 3, ((first + count - 1) >> 3) + 1):
-        below = ~((nth(key, 2 * word) | _TOP_BITS) - np.uint64(best_chance) * _EACH_BYTE) & _TOP_BITS
-        hopeful |= (below * _GATHER_TOP_BITS) >> np.uint64(56) << np.uint64(8 * (word - (first >> 3)))
-    return (hopeful >> np.uint64(first & 7)) & np.uint64((1 << count) - 1)
+    up_to_last = np.uint64((1 << min(last + 1 - window, _AT_ONCE)) - 1)
+    for member in range(size):
+        hopeful = np.uint64(0)
+        for word in range(_WORDS):
+            bits = nth(group.key[member], 2 * ((window >> 3) + word))
+            below = ~((bits | _TOP_BITS) - group.best_chance[member] * _EACH_BYTE) & _TOP_BITS
+            hopeful |= (below * _GATHER_TOP_BITS) >> np.uint64(56) << np.uint64(8 * word)
+        passed = np.uint64(min(max(first[start + member] - window, 0), _AT_ONCE))
+        group.hopeful[member] = (hopeful & up_to_last) >> passed << passed
+
+
+@kernel
+def _list_hopeful(group: Row, size: int, window: int) -> int:
+    """Each member's in their order, with their draws.
+
+    An attempt's uniform draw starts with `leading`, a byte of a word that eight share, and goes on with `draw`.
+    """
+    hopeful, group.hopeful[size] = unsigned(0), 0
+    for member in range(0, signed(size), 2):
+        two = np.uint64(group.hopeful[member]) | np.uint64(group.hopeful[member + 1]) << np.uint64(32)
+        hopeful = list_bits(two, 32 * member, group.attempt, hopeful)
+    for entry in range(hopeful):
+        one = unsigned(group.attempt[entry] >> 5)
+        group.draw[entry], group.east[entry], group.south[entry] = group.key[one], group.x[one], group.y[one]
+    for entry in range(hopeful):
+        key, number = group.draw[entry], window + (signed(group.attempt[entry]) & 31)
+        group.leading[entry] = (nth(key, 2 * (number >> 3)) & ~_TOP_BITS) >> np.uint64(8 * (number & 7))
+        group.draw[entry] = nth(key, 2 * number + 1)
+    return hopeful
+
+
+@kernel
+def _list_likely(group: Row, hopeful: int, window: int, flights: Flights, chances: Chances) -> int:
+    """Those whose draw is also low enough for the block in which their flight ends."""
+    land, bounds = chances.land, chances.bounds.by_block
+    for entry in range(hopeful):
+        group.across[entry], group.down[entry] = flight_step(flights, land, group.draw[entry])
+    for entry in range(hopeful):
+        flies = window + (signed(group.attempt[entry]) & 31) > 0
+        x = group.east[entry] = shifted(group.east[entry], signed(group.across[entry]) * flies, land.width)
+        y = group.south[entry] = shifted(group.south[entry], signed(group.down[entry]) * flies, land.height)
+        group.likely[entry] = (y >> _TO_FINE) * np.uint64(bounds.shape[1]) + (x >> _TO_FINE)
+    for entry in range(hopeful):
+        group.is_likely[entry] = group.leading[entry] < in_grid(bounds, group.likely[entry])
+    return list_flagged(group.is_likely, hopeful, group.likely)
+
+
+@kernel
+def _read_the_map(group: Row, likely: int, window: int, chances: Chances, start: int, found: Indices) -> None:
+    for entry in group.likely[:likely]:
+        expect_block_at(chances.land, signed(group.east[entry]), signed(group.south[entry]))
+    for entry in group.likely[:likely]:
+        expect_polygon_at(chances.land, signed(group.east[entry]), signed(group.south[entry]))
+    for entry in group.likely[:likely]:
+        x, y, place = (
+            signed(group.east[entry]),
+            signed(group.south[entry]),
+            start + np.uint64(group.attempt[entry] >> 5),
+        )
+        draw = (group.leading[entry] + signed(group.draw[entry] >> np.uint64(32)) * 2.0**-32) / (1 << _BOUND_BITS)
+        if draw < chances.by_polygon[np.uint64(polygon_at(chances.land, x, y))] and found[0, place] == NONE_LEFT:
+            found[0, place], found[1, place], found[2, place] = window + (signed(group.attempt[entry]) & 31), x, y

@@ -29,8 +29,8 @@ class Batch:
     _table: Table
     _seen: dict[str, Any] | None
 
-    def __init__(self, table: Table, rows: Indices, day: int, **more: Any) -> None:
-        vars(self).update(more, _table=table, rows=rows, day=day, _seen=None)
+    def __init__(self, table: Table, rows: Indices, day: int) -> None:
+        vars(self).update(_table=table, rows=rows, day=day, _seen=None)
 
     @property
     def table(self) -> Rows:
@@ -92,7 +92,7 @@ class Batch:
 
     def _like(self, rows: Indices) -> Self:
         other = object.__new__(type(self))
-        vars(other).update(vars(self), rows=rows, _seen=None)
+        other.__dict__.update(self.__dict__, rows=rows, _seen=None)
         return other
 
     def _values(self, name: str) -> NDArray[Any]:
@@ -115,7 +115,8 @@ class Batch:
                 low, high = np.maximum(low, np.iinfo(kind.name).min), np.minimum(high, np.iinfo(kind.name).max)
             if values.dtype.kind == "f" and (values != np.floor(values)).any():
                 raise ValueError(f"{where} takes whole numbers. Round them first.")
-        if not (np.isfinite(values) & (values >= low) & (values <= high)).all():
+        finite = values.dtype.kind != "f" or np.isfinite(values).all()
+        if not finite or np.count_nonzero((values < low) | (values > high)):
             raise ValueError(f"{where} takes finite numbers from {np.min(low):g} to {np.max(high):g}.")
         return values.astype(kind)
 

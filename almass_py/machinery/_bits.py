@@ -7,11 +7,12 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 from almass_py.core import Row, kernel
 from almass_py.machinery._table import Indices, Rows
 
-_ROWS_AHEAD = 12
+_ROWS_AHEAD = 24
 
 
 @intrinsic
@@ -20,6 +21,15 @@ def _count_trailing_zeros(typing_context: Any, bits: Any) -> Any:
         return builder.cttz(arguments[0], cgutils.false_bit)
 
     return numba.int64(bits), instruction
+
+
+@intrinsic
+def _hidden_mask(typing_context: Any, condition: Any) -> Any:
+    def instruction(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word = ir.IntType(64)
+        return builder.asm(ir.FunctionType(word, [word]), "", "=r,0", [builder.sext(arguments[0], word)], False)
+
+    return numba.int64(numba.boolean), instruction
 
 
 @intrinsic
@@ -40,8 +50,17 @@ def _prefetch(typing_context: Any, array: Any, offset: Any) -> Any:
 # The place of the lowest set bit of a 64-bit number.
 lowest_bit = cast(Any, _count_trailing_zeros)
 
+# All 64 bits if a condition holds, or else none. The compiler cannot see through it, and so makes no branch of it.
+bits_if = cast(Any, _hidden_mask)
+
 # Starts to fetch the memory that lies so many bytes into an array, and goes on without waiting.
 prefetch = cast(Any, _prefetch)
+
+
+@kernel
+def in_grid(grid: NDArray[Any], place: Any) -> Any:
+    """`grid.flat[place]`, which numba takes long to compile."""
+    return grid[0, place]
 
 
 @kernel

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from almass_py.core import kernel, signed
 from almass_py.landscape import Landscape, row_bands
-from almass_py.machinery._bits import prefetch
+from almass_py.machinery._bits import bits_if, prefetch
 
 FINE_SHIFT = 4
 _SIDE = 1 << FINE_SHIFT
@@ -23,7 +23,7 @@ _PAIR = np.dtype([("row", np.uint16), ("column", np.uint16), ("polygon", np.uint
 
 class Land(NamedTuple):
     blocks: NDArray[np.int32]  # a block's only polygon; or, with its bits inverted, its place in `cells`
-    cells: NDArray[np.unsignedinteger]
+    cells: NDArray[np.unsignedinteger]  # the first are all 0, and stand in for those that are not kept
     width: int
     height: int
 
@@ -75,6 +75,11 @@ def _cells_kept() -> int:
     return sum(known.land.width * known.land.height for _, known in _recent)
 
 
+def kept_with_map(landscape: Landscape) -> dict[Any, Any]:
+    """For what follows from the raster alone, and so can be shared by the runs on it."""
+    return block_map(landscape).derived
+
+
 def land_of(landscape: Landscape) -> Land:
     return block_map(landscape).land
 
@@ -83,18 +88,19 @@ def land_of(landscape: Landscape) -> Land:
 def polygon_at(land: Land, x: Any, y: Any) -> int:
     x, y = signed(x), signed(y)
     block = signed(land.blocks[np.uint64(y >> FINE_SHIFT), np.uint64(x >> FINE_SHIFT)])
-    if block >= 0:
-        return block
-    return signed(land.cells[np.uint64(~block), np.uint64(y & (_SIDE - 1)), np.uint64(x & (_SIDE - 1))])
+    mixed = bits_if(block < 0)
+    return (
+        block & ~mixed | land.cells[np.uint64(~block & mixed), np.uint64(y & (_SIDE - 1)), np.uint64(x & (_SIDE - 1))]
+    )
 
 
 def _scanned(landscape: Landscape) -> tuple[Land, NDArray[np.void]]:
     raster, width, height = landscape.raster, landscape.width, landscape.height
     blocks = np.empty((-(-height // _SIDE), -(-width // _SIDE)), np.int32)
     # Room for every block, of which the system supplies only the part that gets used.
-    land = Land(blocks, np.empty((blocks.size, _SIDE, _SIDE), raster.dtype), width, height)
+    land = Land(blocks, np.zeros((blocks.size + 1, _SIDE, _SIDE), raster.dtype), width, height)
     seen_in, pairs = np.full(len(landscape.polygons), -1, np.int64), np.empty((width + _SIDE) * _SIDE, _PAIR)
-    found, kept, row = [], 0, 0
+    found, kept, row = [], 1, 0
     for band in row_bands(raster):
         while row < len(blocks) and min((row + 1) * _SIDE, height) <= band.stop:
             strip = np.array(raster[row * _SIDE : (row + 1) * _SIDE], order="C", subok=False)
@@ -142,11 +148,39 @@ def _scan_strip(
 
 
 @kernel
-def expect_polygon_at(land: Land, x: Any, y: Any) -> None:
+def expect_block_at(land: Land, x: int, y: int) -> None:
+    """Start to fetch what `expect_polygon_at` will read."""
+    prefetch(land.blocks, ((y >> FINE_SHIFT) * land.blocks.shape[1] + (x >> FINE_SHIFT)) * land.blocks.itemsize)
+
+
+@kernel
+def expect_polygon_at(land: Land, x: int, y: int) -> None:
     """Start to fetch what `polygon_at` will read."""
-    x, y = signed(x), signed(y)
-    block = max(~signed(land.blocks[np.uint64(y >> FINE_SHIFT), np.uint64(x >> FINE_SHIFT)]), 0)
+    block = ~signed(land.blocks[np.uint64(y >> FINE_SHIFT), np.uint64(x >> FINE_SHIFT)])
+    block &= bits_if(block > 0)
     prefetch(land.cells, ((block * _SIDE + (y & (_SIDE - 1))) * _SIDE + (x & (_SIDE - 1))) * land.cells.itemsize)
+
+
+@kernel
+def copy_window(land: Land, left: int, top: int, by_polygon: NDArray[Any], window: NDArray[Any]) -> None:
+    """Fill a window of whole blocks with a value for each cell's polygon, and with the last value off the map."""
+    for row in range(len(window) >> FINE_SHIFT):
+        for column in range(window.shape[1] >> FINE_SHIFT):
+            x, y = left + column * _SIDE, top + row * _SIDE
+            on_the_map = 0 <= x < land.width and 0 <= y < land.height
+            block = land.blocks[y >> FINE_SHIFT, x >> FINE_SHIFT] if on_the_map else len(by_polygon) - 1
+            only = by_polygon[np.uint64(max(block, 0))]
+            for down in range(np.uint64(_SIDE)):
+                cells = window[np.uint64(row * _SIDE) + down][column * _SIDE :]
+                if block >= 0:
+                    for across in range(np.uint64(_SIDE)):
+                        cells[across] = only
+                else:
+                    for across in range(np.uint64(_SIDE)):
+                        cells[across] = by_polygon[land.cells[np.uint64(~block), down, across]]
+    for y in range(len(window)):
+        for x in range(max(land.width - left, 0) if top + y < land.height else 0, window.shape[1]):
+            window[y, x] = by_polygon[-1]
 
 
 def polygons_at(land: Land, x: NDArray[np.integer], y: NDArray[np.integer]) -> NDArray[np.int32]:

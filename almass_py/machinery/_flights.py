@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from almass_py.core import Key, kernel, signed
 from almass_py.landscape import Landscape
+from almass_py.machinery._bits import bits_if
 from almass_py.machinery._blocks import Land
 
 _COMPASS_LENGTHS = 512
@@ -54,20 +55,28 @@ def _bearings(count: int) -> NDArray[np.float64]:
 @kernel
 def fly(x: int, y: int, flights: Flights, land: Land, draw: Key) -> tuple[np.uint64, np.uint64]:
     """Where a flight from here ends."""
+    east, south = flight_step(flights, land, draw)
+    return shifted(x, east, land.width), shifted(y, south, land.height)
+
+
+@kernel
+def flight_step(flights: Flights, land: Land, draw: Key) -> tuple[int, int]:
+    """East and south, for `shifted`."""
     if len(flights.steps):
         flight = draw & np.uint64(8 * _COMPASS_LENGTHS - 1)
-        return shifted(x, flights.steps[flight, 0], land.width), shifted(y, flights.steps[flight, 1], land.height)
+        return signed(flights.steps[flight, 0]), signed(flights.steps[flight, 1])
     bearing, bits = draw & np.uint64((1 << _BEARING_BITS) - 1), draw >> np.uint64(_BEARING_BITS)
     shorter, beyond = bits & np.uint64(_LENGTHS - 1), signed(bits >> np.uint64(_LENGTH_BITS)) & (_FRACTIONS - 1)
     length = flights.lengths[shorter]
     length += (flights.lengths[shorter + np.uint64(1)] - length) * np.float32(beyond) * np.float32(1 / _FRACTIONS)
     east, south = np.rint(length * flights.bearings[bearing, 0]), np.rint(length * flights.bearings[bearing, 1])
-    return wrapped(signed(x) + signed(east), land.width), wrapped(signed(y) + signed(south), land.height)
+    return signed(wrapped(signed(east), land.width)), signed(wrapped(signed(south), land.height))
 
 
 @kernel
 def wrapped(position: int, length: int) -> np.uint64:
-    position += length * ((position < 0) - (position >= length))
+    position += length & position >> 63
+    position -= length & bits_if(position >= length)
     return np.uint64(position if np.uint64(position) < np.uint64(length) else position % length)
 
 

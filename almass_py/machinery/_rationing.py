@@ -1,6 +1,7 @@
 """Sharing out each polygon's free slots among claims that several threads have made."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +12,8 @@ from almass_py.machinery._table import Rows
 
 def ration(claims: Sequence[Rows], free: NDArray[np.int64]) -> None:
     """Mark as `granted` the claims on each `polygon` that fit, lowest `rank` first, and take them from `free`."""
-    for some in claims:
-        _grant_all(some, free)
+    if not sum(_grant_all(some, free) for some in claims):
+        return
     contested = [np.flatnonzero(free[some["polygon"]] < 0) for some in claims]
     polygon, rank = (
         np.concatenate([some[column][rivals] for some, rivals in zip(claims, contested, strict=True)])
@@ -25,10 +26,22 @@ def ration(claims: Sequence[Rows], free: NDArray[np.int64]) -> None:
 
 
 @kernel
-def _grant_all(claims: Rows, free: NDArray[np.int64]) -> None:
+def add_by_group(amounts: NDArray[np.integer], group: NDArray[np.intp], totals: NDArray[Any]) -> None:
+    """As `np.add.at`. It is quickest if most amounts are 0."""
+    for index, amount in enumerate(amounts):
+        if amount:
+            totals[group[index]] += amount
+
+
+@kernel
+def _grant_all(claims: Rows, free: NDArray[np.int64]) -> int:
+    """Returns the number of claims too many."""
+    excess = 0
     for index in range(len(claims)):
         claims[index].granted = True
         free[claims[index].polygon] -= 1
+        excess += free[claims[index].polygon] < 0
+    return excess
 
 
 @kernel

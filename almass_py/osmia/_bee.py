@@ -20,10 +20,19 @@ class OnTheMap(Batch):
     y: Any
     _part: Lineages
     _year_made: int
+    _nests: Table
 
     def __init__(self, part: Lineages, table: Table, rows: Indices) -> None:
         calendar = part.year.calendar
-        super().__init__(table, rows, calendar.day, _part=part, _year_made=calendar.year)
+        self.__dict__.update(
+            _table=table,
+            rows=rows,
+            day=calendar.day,
+            _seen=None,
+            _part=part,
+            _year_made=calendar.year,
+            _nests=part.nests,
+        )
 
     @property
     def parameters(self) -> Any:

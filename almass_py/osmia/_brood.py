@@ -20,11 +20,11 @@ class InNest(OsmiaBase):
 
     @property
     def x(self) -> Any:  # type: ignore[override]
-        return self._shown("x", self._nests["x"][self._values("nest")])
+        return self._shown("x", self._nests.buffer["x"][self._values("nest")])
 
     @property
     def y(self) -> Any:  # type: ignore[override]
-        return self._shown("y", self._nests["y"][self._values("nest")])
+        return self._shown("y", self._nests.buffer["y"][self._values("nest")])
 
     @property
     def began(self) -> Any:
@@ -36,10 +36,6 @@ class InNest(OsmiaBase):
             raise AttributeError(f"{type(self).__name__}.die cannot be used here. {how}")
         days = np.broadcast_to(np.clip(np.asarray(day, np.int64), self.day, NEVER), len(self))
         _development.die_each(self.rows, self.table, days.copy(), self._cause(cause).astype(np.int64))
-
-    def __init__(self, part: Any, table: Any, rows: Any) -> None:
-        super().__init__(part, table, rows)
-        vars(self)["_nests"] = part.nests.buffer
 
     def _rule_for(self, name: str) -> str | None:
         if self._seen or self.day != self._part.year.calendar.day:

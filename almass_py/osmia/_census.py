@@ -19,10 +19,8 @@ def count(parts: Sequence[Lineages], name: str) -> int:
     stage = _stage(name)
     if stage == FEMALE:
         return sum(len(part.living) for part in parts)
-    flows = (("entries", 1), ("exits", -1), ("deaths", -1))
-    return sum(
-        sign * int(part.ledger[flow][stage, : part.days_done + 1].sum()) for part in parts for flow, sign in flows
-    )
+    net = (part.ledger["entries"][stage] - part.ledger["exits"][stage] - part.ledger["deaths"][stage] for part in parts)
+    return sum(int(by_day[: part.days_done + 1].sum()) for by_day, part in zip(net, parts, strict=True))
 
 
 def positions(parts: Sequence[Lineages], name: str) -> tuple[NDArray[np.int32], NDArray[np.int32]]:

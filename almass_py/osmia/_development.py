@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.core import DAYS_PER_YEAR, Key, Row, kernel, purpose, signed, uniform
-from almass_py.machinery import Indices, Rows
+from almass_py.core import DAYS_PER_YEAR, Row, kernel, purpose, signed, uniform
+from almass_py.machinery import Indices, Rows, first_past, row_at
 from almass_py.osmia._base import (
     BACKGROUND,
     BOMBYLID,
@@ -62,16 +62,14 @@ def develop_prepupae(rows: Indices, cells: Rows, timetable: Timetable, mean_need
         cell = cells[row]
         need = mean_need * (1 + PREPUPAL_NEED_VARIES_BY * (2 * uniform(cell.key, _PREPUPAL_NEED, 0) - 1))
         began = cell.entered[PREPUPA]
-        day = timetable.ends[began]
-        while day < NEVER and timetable.progress[day] - timetable.progress[began] <= need:
-            day += 1
-        cell.entered[PREPUPA + 1] = day
+        cell.entered[PREPUPA + 1] = first_past(timetable.progress, began, need, timetable.ends[began], NEVER)
 
 
 @kernel
-def hazard_survived(key: Key) -> float:
-    """How much daily mortality, summed over its stages, a bee outlives."""
-    return -math.log(1 - uniform(key, _DEATH, 0))
+def draw_hazards(rows: Indices, cells: Rows, layings: Rows) -> None:
+    """How much daily mortality, summed over its stages, each of today's eggs outlives."""
+    for place, row in enumerate(rows):
+        layings[place].hazard_left = -math.log(1 - uniform(cells[row].key, _DEATH, 0))
 
 
 @kernel
@@ -95,11 +93,10 @@ def die_of_parasites(rows: Indices, cells: Rows) -> None:
 
 
 @kernel
-def kill_subsequent_cells(rows: Indices, cells: Rows, nests: Rows) -> None:
+def kill_subsequent_cells(rows: Indices, cells: Rows, their_nests: Indices, nests: Rows) -> None:
     """A bombylid on its way out kills every cell that has by then been built between it and the entrance."""
-    for row in rows:
-        cell = cells[row]
-        nest = nests[cell.nest]
+    for place, row in enumerate(rows):
+        cell, nest = cells[row], row_at(nests, their_nests, place)
         if cell.entered[EGG] < nest.bombylid_day:
             if cell.fate == POISONED_PROVISION and cell.last_day == nest.bombylid_day:
                 cell.fate = BOMBYLID_CHAIN

@@ -16,14 +16,20 @@ def quantiles(kind: str, shape: tuple[float, ...]) -> NDArray[np.float64]:
 
 def values_below(kind: str, shape: tuple[float, ...], shares: NDArray[np.float64]) -> NDArray[np.float64]:
     """The values that these shares of all draws do not exceed."""
-    from scipy.special import betaincinv
-
     if kind == "BETA":
-        return betaincinv(*shape, shares)
+        shares = np.asarray(shares, np.float64)
+        return _of_beta(tuple(shape), shares.tobytes()).reshape(shares.shape).copy()[()]
     if kind == "DISCRETE":
         return np.searchsorted(np.cumsum(shape) / sum(shape), shares).astype(float)
     low, high = shape
     return np.floor(low + shares * (high + 1 - low)) if kind == "UNIINT" else low + shares * (high - low)
+
+
+@functools.lru_cache(maxsize=32)
+def _of_beta(shape: tuple[float, ...], shares: bytes) -> NDArray[np.float64]:
+    from scipy.special import betaincinv
+
+    return betaincinv(*shape, np.frombuffer(shares))
 
 
 def distribution_problems(kind: str, shape: tuple[float, ...]) -> Iterator[str]:

@@ -68,9 +68,8 @@ class Female(OsmiaBase):
 
     def find_nest_location(self, first_attempt: Indices) -> NestLocations:
         """She tries where she is, and then other places. One who was refused a site goes on from `first_attempt`."""
-        found, year = NestLocations(*np.empty((3, len(self)), np.int32)), self._part.year
-        _nest_search.find_sites(self.rows, self.table, first_attempt, year.sites, self.day, year.rules, found)
-        return found
+        attempts = self.parameters.nest_attempts
+        return _nest_search.find_sites(self.rows, self.table, first_attempt, self.sites, self.day, attempts)
 
     def disperse(self) -> None:
         """One long flight, after she has found no site or has given up a nest."""
@@ -93,7 +92,7 @@ class Female(OsmiaBase):
         """Set `patch` by her forage mask. On a day with residues, those without a nest do so too, to feed."""
         flowers = self._part.year.pasture.flowers
         polygon, distance = self._part.year.mask.search(self)
-        found = Patches.room_for(len(self))
+        found = Patches.room_for(len(self.rows))
         found.polygon[:], found.distance_m[:] = self._checked("patch", polygon, np.int32), distance
         _foraging.take_patches(self.rows, self.table, found, flowers, self._part.ledger)
 
@@ -111,10 +110,9 @@ class Female(OsmiaBase):
     def provision_cell(self) -> None:
         """Her intake, as far as the patch can meet it, joins her `store_mg`, and its residues with it."""
         part, year = self._part, self._part.year
-        _foraging.collect(self.rows, self.table, year.pasture.flowers, part.collected_ug, part.ledger)
+        _provisioning.provision_cells(self.rows, self.table, year.pasture.flowers, self.flying_hours, part.collected_ug)
         if year.spraying and year.spraying.started:
             _poisoning.mix_into_stores(self.rows, self.table, part.burdens, year.spraying.residues, year.rules)
-        _provisioning.provision_cells(self.rows, self.table, self.flying_hours)
 
     def lay_egg(self) -> None:
         """She lays an egg in each cell that is complete or has been open too long, or gives up her nest."""
@@ -135,8 +133,10 @@ class Female(OsmiaBase):
         """She leaves a nest that is finished or given up, and dies if she has no eggs left. Returns who gave up."""
         rows = np.empty(len(self), np.int32)
         done = self._like(rows[: _provisioning.end_the_day(self.rows, self.table, self.day, rows)])
-        gave_up = done[self.table["cells_planned"][done.rows] == _provisioning.GAVE_UP]
-        self._part.ledger["nests_abandoned"] += len(gave_up)
+        if not len(done.rows):
+            return done
+        gave_up = self._like(done.rows[self.table["cells_planned"][done.rows] == _provisioning.GAVE_UP])
+        self._part.ledger["nests_abandoned"] += len(gave_up.rows)
         done.leave_nest()
         return gave_up
 

@@ -94,7 +94,7 @@ class ForageMask:
         return step, step * np.arange(parameters.forage_steps, dtype=float)
 
     def _find_richest(self, females: Batch, appeal: Values, found: Patches) -> None:
-        _richest_on_spokes(females.rows, females.table, self.pattern, appeal, found)
+        best_of_listed(females.rows, females.table, self.pattern, appeal, found)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: points {self.step_m} m apart, within {self.reach_m} m>"
@@ -107,25 +107,13 @@ class ForageMaskDetailed(ForageMask):
         return parameters.detailed_mask_step, np.zeros(0)
 
     def _find_richest(self, females: Batch, appeal: Values, found: Patches) -> None:
-        _richest_on_lattice(females.rows, females.table, self.pattern, appeal, found)
+        best_on_lattice(females.rows, females.table, self.pattern, appeal, found)
 
 
 @kernel
 def time_on_flowers(distance: float, mask: Pattern) -> float:
     """The share of a foraging trip that is not spent flying there and back: 1 / (1 + flight cost x distance)."""
     return discount(distance, mask)
-
-
-@kernel
-def _richest_on_spokes(rows: Indices, females: Rows, mask: Pattern, appeal: Values, found: Patches) -> None:
-    for place, row in enumerate(rows):
-        found.polygon[place], found.distance_m[place] = best_of_listed(females[row].x, females[row].y, mask, appeal)
-
-
-@kernel
-def _richest_on_lattice(rows: Indices, females: Rows, mask: Pattern, appeal: Values, found: Patches) -> None:
-    for place, row in enumerate(rows):
-        found.polygon[place], found.distance_m[place] = best_on_lattice(females[row].x, females[row].y, mask, appeal)
 
 
 @kernel
@@ -138,8 +126,11 @@ def _spread_out(rows: Indices, females: Rows, mask: Pattern, appeal: Values, day
         top = appeal.by_polygon[found.polygon[place]] * time_on_flowers(found.distance_m[place], mask)
         least, draws = 0.0 if female.crowded_out else _AS_GOOD_AS_THE_BEST, derive(female.key, _SEARCH, day)
         for attempt in range(_POINTS_TRIED):
-            polygon, distance = point_drawn(female.x, female.y, mask, appeal.land, uniform(draws, _POINT, attempt))
+            draw = uniform(draws, _POINT, attempt)
+            polygon, distance = point_drawn(female.x, female.y, mask, appeal, least * top, draw)
+            if polygon == NO_PATCH:
+                continue
             share = appeal.by_polygon[polygon] * time_on_flowers(distance, mask) / top
-            if distance <= mask.reach and share >= least and uniform(draws, _SETTLING, attempt) < share:
+            if share >= least and uniform(draws, _SETTLING, attempt) < share:
                 found.polygon[place], found.distance_m[place] = polygon, distance
                 break

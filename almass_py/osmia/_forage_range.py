@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.core import derive, kernel, purpose, uniform
+from almass_py.core import kernel, purpose, uniform
 from almass_py.landscape import POLLEN_WORTH_A_VISIT, Landscape
-from almass_py.machinery import Batch, Indices, Pattern, Rows, WeightMap, Weights, room_for_runs, weighted_point
+from almass_py.machinery import Batch, Indices, Rows, WeightMap, draw_points
 from almass_py.osmia._base import NO_PATCH
 from almass_py.osmia._forage_masks import ForageMask, Patches
 from almass_py.osmia._parameters import OsmiaParameters
@@ -41,14 +41,18 @@ class ForageRange(ForageMask):
             self._for_nectar.update(self._usable(pollen) * self._nectar_share)
 
     def search(self, females: Batch) -> Patches:
-        found, runs = Patches.room_for(len(females)), room_for_runs(self.pattern)
-        _draw_patches(females.rows, females.table, self.pattern, self._for_pollen.weights, females.day, runs, found)
+        found = Patches.room_for(len(females))
+        draw_points(females.rows, females.table, _PATCH, females.day, self.pattern, self._for_pollen.weights, found)
         return found
 
     def search_for_nectar(self, females: Batch) -> NDArray[np.int32]:
         """Where her pollen plant has none, as oak has not, she draws a second patch among plants with nectar."""
-        found, runs, weights = np.empty(len(females), np.int32), room_for_runs(self.pattern), self._for_nectar.weights
-        _draw_nectar(females.rows, females.table, self.pattern, weights, self._nectar_share, females.day, runs, found)
+        lacking, found = np.empty(len(females), bool), np.full(len(females), NO_PATCH, np.int32)
+        _find_no_nectar(females.rows, females.table, self._nectar_share, females.day, lacking)
+        if len(rows := females.rows[lacking]):
+            drawn, weights = Patches.room_for(len(rows)), self._for_nectar.weights
+            draw_points(rows, females.table, _NECTAR_PATCH, females.day, self.pattern, weights, drawn)
+            found[lacking] = drawn.polygon
         return found
 
     def _layout(self, parameters: OsmiaParameters) -> tuple[int, NDArray[np.float64]]:
@@ -56,28 +60,7 @@ class ForageRange(ForageMask):
 
 
 @kernel
-def _draw_patches(
-    rows: Indices, females: Rows, mask: Pattern, appeal: Weights, day: int, runs: NDArray, found: Patches
-) -> None:
-    for place, row in enumerate(rows):
-        female, draws = females[row], derive(females[row].key, _PATCH, day)
-        found.polygon[place], found.distance_m[place] = weighted_point(female.x, female.y, mask, appeal, draws, runs)
-
-
-@kernel
-def _draw_nectar(
-    rows: Indices,
-    females: Rows,
-    mask: Pattern,
-    appeal: Weights,
-    share: NDArray,
-    day: int,
-    runs: NDArray,
-    found: Indices,
-) -> None:
+def _find_no_nectar(rows: Indices, females: Rows, share: NDArray, day: int, lacking: NDArray[np.bool_]) -> None:
     for place, row in enumerate(rows):
         female = females[row]
-        found[place] = NO_PATCH
-        if female.patch != NO_PATCH and uniform(female.key, _HAS_NECTAR, day) >= share[female.patch]:
-            draws = derive(female.key, _NECTAR_PATCH, day)
-            found[place], _ = weighted_point(female.x, female.y, mask, appeal, draws, runs)
+        lacking[place] = female.patch != NO_PATCH and uniform(female.key, _HAS_NECTAR, day) >= share[female.patch]

@@ -40,8 +40,8 @@ def _is_crowded_out(female: Row, flowers: Flowers, day: int) -> bool:
 
 @kernel
 def take_patches(rows: Indices, females: Rows, found: Patches, flowers: Flowers, ledger: Row) -> None:
-    for place, row in enumerate(rows):
-        female = females[row]
+    for place in range(len(rows)):
+        female = row_at(females, rows, place)
         female.patch, female.patch_distance_m = found.polygon[place], found.distance_m[place]
         if female.patch != NO_PATCH and female.nest != NO_NEST:
             female.patch_pollen = flowers.pollen[female.patch]
@@ -51,8 +51,8 @@ def take_patches(rows: Indices, females: Rows, found: Patches, flowers: Flowers,
 
 @kernel
 def forage(rows: Indices, females: Rows, mask: Pattern, flowers: Flowers, hours: int, day: int, rules: Row) -> None:
-    for row in rows:
-        female = females[row]
+    for place in range(len(rows)):
+        female = row_at(females, rows, place)
         female.intake_mg = 0
         if female.patch != NO_PATCH:
             rate = hourly_intake(flowers.pollen[female.patch], day - female.emerged + female.extra_days, rules)
@@ -69,19 +69,16 @@ def hourly_intake(pollen: float, age: int, rules: Row) -> float:
 @kernel
 def add_up_demand(rows: Indices, females: Rows, demand_ug: NDArray[np.int64], foragers: NDArray[np.int64]) -> None:
     """In whole micrograms, rounded up: the sum is then the same in any order, and never too small."""
-    for row in rows:
-        female = females[row]
+    for place in range(len(rows)):
+        female = row_at(females, rows, place)
         if female.patch != NO_PATCH:
             demand_ug[female.patch] += int(female.intake_mg * UG_PER_MG) + 1
             foragers[female.patch] += 1
 
 
 @kernel
-def collect(rows: Indices, females: Rows, flowers: Flowers, collected_ug: NDArray[np.int64], ledger: Row) -> None:
-    """Each gets the share of her demand that the patch can meet."""
-    for row in rows:
-        female = females[row]
-        if female.patch != NO_PATCH:
-            female.intake_mg *= flowers.share_met[female.patch]
-            collected_ug[female.patch] += int(female.intake_mg * UG_PER_MG)
-            ledger.pollen_collected_ug += int(female.intake_mg * UG_PER_MG)
+def collect(female: Row, flowers: Flowers, collected_ug: NDArray[np.int64]) -> None:
+    """She gets the share of her demand that the patch can meet."""
+    if female.patch != NO_PATCH:
+        female.intake_mg *= flowers.share_met[female.patch]
+        collected_ug[female.patch] += int(female.intake_mg * UG_PER_MG)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from almass_py.core import DAYS_PER_YEAR, Row, kernel
-from almass_py.machinery import Indices, Rows
+from almass_py.machinery import Indices, Record, Rows
 from almass_py.osmia._base import CAUSES, COCOON, DAY_SLOTS, EGG, MISSED_EMERGENCE, NEVER, STAGES, SURVIVED
 
 _TOTALS = (
@@ -25,11 +25,11 @@ LEDGER = np.dtype(
 
 
 def new_ledger() -> Row:
-    return np.zeros(1, LEDGER)[0]
+    return Record(LEDGER)
 
 
 def sum_of(ledgers: list[Row]) -> Row:
-    return np.sum([np.frombuffer(ledger, np.int64) for ledger in ledgers], axis=0).view(LEDGER)[0]
+    return np.sum([ledger.data.view(np.int64) for ledger in ledgers], axis=0).view(LEDGER)[0]
 
 
 @kernel

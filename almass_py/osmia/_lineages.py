@@ -17,6 +17,7 @@ from almass_py.osmia._poisoning import Burdens
 from almass_py.osmia._year import Year
 
 _MOST_CELLS_RESERVED = 1 << 23
+_NOBODY = np.empty(0, np.int32)
 
 
 class Lineages:
@@ -35,6 +36,7 @@ class Lineages:
         self.brood = Table.of(np.empty(0, CELL) if spare is None else spare, own_columns, size=0)
         self.layings, self.first_laid_today = Table.of(np.empty(0, LAYING), {}), 0
         self.females, self.females_due = Table.of(np.empty(0, ADULT), {}), False
+        self.females_alive = 0
         self.spare: Rows | None = None
         self.nests_left = False  # since the lists of workers were made
 
@@ -56,7 +58,8 @@ class Lineages:
         self.females = self.females.take(np.argsort(-self.females.rows["last_day"], kind="stable"))
         self.females_due, self._rows_in_use = True, self.females.size
         self.ledger["entries"][FEMALE] = np.bincount(self.females.rows["emerged"], minlength=DAY_SLOTS)
-        self._due_to_die = np.bincount(self.females.rows["last_day"], minlength=NEVER)
+        self._emerging = self.ledger["entries"][FEMALE].tolist()
+        self._due_to_die = np.bincount(self.females.rows["last_day"], minlength=NEVER).tolist()
         self._lists, self._listed = np.empty((4, self.females.size + 1), np.int32), [0, 0, 0, 0]
         if not len(self.brood.buffer):
             self.brood.reserve(min(int(self.females.rows["egg_load"].clip(0).sum()), _MOST_CELLS_RESERVED))
@@ -84,11 +87,13 @@ class Lineages:
 
     def count_the_living(self, day: int) -> Indices:
         """Today's new females join them, and act from tomorrow. Returns today's dead that leave a nest open."""
-        self._listed[3], self.days_done = 0, day
-        if self._listed[0] or self.ledger["entries"][FEMALE, day]:
-            self._listed = list(_roll_call(self.females.buffer[: self._rows_in_use], day, self.ledger, *self._lists))
+        self.days_done, self.nests_left = day, False
+        if not self.females_alive and not self._emerging[day]:
+            self._rows_in_use -= self._due_to_die[day]
+            return _NOBODY
+        self._listed = list(_roll_call(self.females.buffer[: self._rows_in_use], day, self.ledger, self._lists))
         self._rows_in_use -= self._due_to_die[day]
-        self.nests_left = False
+        self.females_alive = self._listed[0]
         return self._lists[3, : self._listed[3]]
 
     def carry_over(self) -> tuple[Table, Table]:
@@ -113,10 +118,9 @@ def split(cells: Table, nests: Table, parts: int) -> list[tuple[Table, Table]]:
 
 
 @kernel
-def _roll_call(
-    females: Rows, day: int, ledger: Row, living: Indices, seekers: Indices, nesters: Indices, bereft: Indices
-) -> tuple[int, int, int, int]:
+def _roll_call(females: Rows, day: int, ledger: Row, lists: Indices) -> tuple[int, int, int, int]:
     """Book today's dead. List the living, tomorrow's workers without and with a nest, and the dead with one."""
+    living, seekers, nesters, bereft = lists[0], lists[1], lists[2], lists[3]
     alive = seeking = nesting = dead = 0
     for index in range(len(females)):
         female = females[index]

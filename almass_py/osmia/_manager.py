@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from operator import attrgetter
 from typing import Any, ClassVar
 
 import numpy as np
@@ -38,6 +39,7 @@ from almass_py.species import Environment, Harm, Species
 
 MAX_WINTERING_CELLS = 30_000_000
 _FEMALES_WORTH_A_THREAD = 2000
+_FEMALES_ALIVE, _NESTS_STANDING = attrgetter("females_alive"), attrgetter("nests_standing")
 _TOO_FEW = (
     f"In at least one year fewer than {FEW_FEMALES} females were simulated. Chance then weighs more than in the whole "
     "population, which could persist where the sample dies out. Raise sample."
@@ -111,14 +113,14 @@ class OsmiaPopulationManager(Species):
         day = self.calendar.day
         if day == 1:
             self._begin_year()
-        self._flying = self._females > 0 and self._year.flying_hours[day - 1] >= 1
+        hours = int(self._year.flying_hours[day - 1]) if self._females else 0
+        self._flying = hours >= 1
         if spraying := self._year.spraying:
-            hours = int(self._year.flying_hours[day - 1]) * self._flying
             spraying.survey(day, hours=hours, preferred=self.forage_mask.follows_preference)
         if self._flying:
             residues = bool(spraying and len(spraying.residues))
             surveys = (self.nest_manager.update_nesting, lambda: self._year.pasture.survey(day, residues=residues))
-            self._team.map(lambda survey: survey(), surveys)
+            self._team.each(lambda survey: survey(), surveys, worth_it=self._females >= _FEMALES_WORTH_A_THREAD)
 
     def step(self) -> None:
         """In flying weather the females find nests, forage and lay. The summer of each egg is settled at once."""
@@ -134,27 +136,23 @@ class OsmiaPopulationManager(Species):
             self._year.pasture.share_out([part.demand for part in self._parts])
             self._each_part(_day.reproduce)
         else:
-            self._each_part(_day.forage, _day.reproduce)
+            self._each_part(_day.forage_and_reproduce)
         self._year.pasture.note_diet(self.calendar.day, [part.collected_ug for part in self._parts])
 
     def do_after(self) -> None:
         """Poisons act, new females leave their cocoons, the dead are booked, and empty nests free their slots."""
         self._each_part(_day.end_the_day)
-        self._females = sum(len(part.living) for part in self._parts)
+        self._females = sum(map(_FEMALES_ALIVE, self._parts))
 
     def do_last(self) -> None:
         """Count the nests, and on 31 December close the year's books."""
-        self._records.note_nests(sum(part.nests_standing for part in self._parts))
+        self._records.note_nests(sum(map(_NESTS_STANDING, self._parts)))
         if self.calendar.day == DAYS_PER_YEAR:
             self._end_year()
 
-    def _each_part(self, *acts: Callable[[Lineages], None], bees: int | None = None) -> None:
-        def act_in_turn(part: Lineages) -> None:
-            for act in acts:
-                act(part)
-
+    def _each_part(self, act: Callable[[Lineages], None], bees: int | None = None) -> None:
         bees = self._females if bees is None else bees
-        self._team.map(act_in_turn, self._parts, worth_it=bees >= _FEMALES_WORTH_A_THREAD)
+        self._team.each(act, self._parts, worth_it=bees >= _FEMALES_WORTH_A_THREAD)
 
     # The year
 

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from almass_py.core import Row, derive, kernel, purpose
-from almass_py.machinery import Batch, Indices, Land, Rows, polygon_at
+from almass_py.core import Row, derive, kernel, purpose, signed
+from almass_py.machinery import Batch, Indices, Land, Rows, polygon_at, row_at
 from almass_py.osmia._base import COCOON
 from almass_py.osmia._bee import OnTheMap
 from almass_py.osmia._brood import InNest, in_stage
@@ -31,7 +31,7 @@ class Nest(OnTheMap):
 
     def kill_all_subsequent_cells(self, eggs: Batch) -> None:
         """A bombylid that leaves its host kills the cells nearer the entrance. There is a nest for each egg."""
-        kill_subsequent_cells(eggs.rows, eggs.table, self.table)
+        kill_subsequent_cells(eggs.rows, eggs.table, self.rows, self.table)
 
     def add_eggs(self, eggs: Batch) -> None:
         """Each egg's fate is settled, and with it the time for which its nest is occupied."""
@@ -40,7 +40,7 @@ class Nest(OnTheMap):
     def close(self) -> None:
         """No more cells are added, and the slot will be released when the last is empty."""
         _close(self.rows, self.table, self.day, self._part.ledger)
-        self._part.releases.add(self.rows, self._values("last_day"))
+        self._part.releases.add(self.rows, self.table["last_day"])
 
     def release(self) -> None:
         """Give the slots back to their polygons."""
@@ -78,10 +78,11 @@ class Nest(OnTheMap):
 @kernel
 def _open(rows: Indices, nests: Rows, mothers: Indices, females: Rows, land: Land, slots_held: Indices) -> None:
     for place, row in enumerate(rows):
-        nest, female = nests[row], females[mothers[place]]
+        nest, female = nests[row], row_at(females, mothers, place)
         nest.key, nest.is_open = derive(female.key, _NEST, female.nests_started), True
-        nest.x, nest.y, nest.polygon = female.x, female.y, polygon_at(land, female.x, female.y)
-        slots_held[nest.polygon] += 1
+        nest.x, nest.y, nest.polygon = female.x, female.y, polygon_at(land, signed(female.x), signed(female.y))
+    for row in rows:
+        slots_held[nests[row].polygon] += 1
 
 
 @kernel
@@ -94,8 +95,8 @@ def _add_eggs(rows: Indices, cells: Rows, nests: Rows) -> None:
 
 @kernel
 def _close(rows: Indices, nests: Rows, day: int, ledger: Row) -> None:
-    for row in rows:
-        nest = nests[row]
+    for place in range(len(rows)):
+        nest = row_at(nests, rows, place)
         nest.is_open, nest.last_day = False, max(nest.last_day, day)
         ledger.nests_with_cells += nest.cells_built > 0
         ledger.cells_squared += nest.cells_built * nest.cells_built
@@ -103,5 +104,5 @@ def _close(rows: Indices, nests: Rows, day: int, ledger: Row) -> None:
 
 @kernel
 def _release(rows: Indices, nests: Rows, slots_held: Indices) -> None:
-    for row in rows:
-        slots_held[nests[row].polygon] -= 1
+    for place in range(len(rows)):
+        slots_held[row_at(nests, rows, place).polygon] -= 1

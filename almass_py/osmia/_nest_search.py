@@ -6,21 +6,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from almass_py.core import Row, derive, kernel, purpose, signed
+from almass_py.core import derive, kernel, purpose, signed
 from almass_py.machinery import (
-    NONE_LEFT,
     Chances,
     Flights,
     Indices,
     Land,
     Rows,
+    Tries,
     distance_between,
-    first_attempt,
+    first_successes,
     fly,
-    next_attempt,
     polygon_at,
     row_at,
-    succeeds,
+    wrapped,
 )
 
 _SEARCH = purpose("nest search")
@@ -65,28 +64,10 @@ class NestLocations(NamedTuple):
         return cls(*columns)
 
 
-@kernel
-def find_sites(
-    rows: Indices, females: Rows, first: Indices, sites: Sites, day: int, rules: Row, found: NestLocations
-) -> None:
-    for place in range(len(rows)):
-        female = row_at(females, rows, place)
-        found.attempt[place], found.x[place], found.y[place] = _find_site(female, first[place], sites, day, rules)
-
-
-@kernel
-def _find_site(female: Row, first: int, sites: Sites, day: int, rules: Row) -> tuple[int, int, int]:
+def find_sites(rows: Indices, females: Rows, first: Indices, sites: Sites, day: int, attempts: int) -> NestLocations:
     """Attempt 0 is where she is. The others are short flights, each from there. She takes the first that will do."""
-    draws = derive(female.key, _SEARCH, day)
-    attempt = first_attempt(sites.chances, female.x, female.y, draws, first, rules.nest_attempts)
-    while attempt.number != NONE_LEFT:
-        x, y = np.uint64(female.x), np.uint64(female.y)
-        if attempt.number > 0:
-            x, y = fly(female.x, female.y, sites.short_flights, sites.chances.land, attempt.draw)
-        if succeeds(attempt, sites.chances, x, y):
-            return attempt.number, signed(x), signed(y)
-        attempt = next_attempt(attempt)
-    return NONE_LEFT, 0, 0
+    tries = Tries(_SEARCH, day, first, attempts, sites.short_flights)
+    return NestLocations(*first_successes(rows, females, tries, sites.chances))
 
 
 @kernel
@@ -114,10 +95,13 @@ def claim_sites(
             left[place - claimed] = row
             continue
         claim = claims[claimed]
-        claim.female, claim.attempt, claim.rank = row, found.attempt[place], derive(females[row].key, _RANK, day)
-        claim.x, claim.y = found.x[place] % land.width, found.y[place] % land.height
-        claim.polygon = polygon_at(land, claim.x, claim.y)
+        claim.female, claim.attempt = row, found.attempt[place]
+        claim.x, claim.y = wrapped(signed(found.x[place]), land.width), wrapped(signed(found.y[place]), land.height)
         claimed += 1
+    for place in range(claimed):
+        claim = claims[place]
+        claim.rank = derive(females[claim.female].key, _RANK, day)
+        claim.polygon = polygon_at(land, signed(claim.x), signed(claim.y))
     return claimed
 
 
@@ -130,9 +114,9 @@ def disperse(rows: Indices, females: Rows, sites: Sites, day: int) -> None:
 
 
 @kernel
-def move_in(claims: Rows, females: Rows, nests: Indices, land: Land) -> None:
-    for place in range(len(claims)):
-        claim = claims[place]
+def move_in(claims: Rows, granted: NDArray[np.intp], females: Rows, nests: Indices, land: Land) -> None:
+    for place in range(len(granted)):
+        claim = claims[granted[place]]
         female = females[claim.female]
         female.x, female.y, female.nest = claim.x, claim.y, nests[place]
         if female.nests_started == 0:

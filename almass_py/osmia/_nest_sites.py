@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from almass_py.core import Key, PopulationManager, Simulation, generator
 from almass_py.landscape import Farmland
-from almass_py.machinery import ChanceMap, Flights, Rows, compass_flights, free_flights, ration
+from almass_py.machinery import ChanceMap, Flights, Rows, add_by_group, compass_flights, free_flights, ration
 from almass_py.osmia._nest_search import Sites
 from almass_py.osmia._parameters import OsmiaParameters
 from almass_py.osmia._sampling import pools, scaled
@@ -67,6 +67,7 @@ class OsmiaNestManager(PopulationManager):
         landscape = farmland.landscape
         self._entry_class, self._farmland, self._sample = entry_class, farmland, sample
         self._habitat, self._area = (landscape.polygons[name].to_numpy() for name in ("habitat", "area_m2"))
+        self._polygons = np.arange(len(self._area)), self._habitat, self._area
         self._when_mature = np.asarray(entry_class.draw_capacities(farmland, parameters, model.key), np.int64)
         self.keeper = pools(farmland, self._when_mature, sample)
         self.establish()
@@ -87,7 +88,10 @@ class OsmiaNestManager(PopulationManager):
 
     @property
     def nests_by_polygon(self) -> NDArray[np.int64]:
-        return self._pooled(sum(self._held, np.zeros_like(self.capacity)))
+        nests = np.zeros_like(self.capacity)
+        for held in self._held:
+            add_by_group(held, self.keeper, nests)
+        return nests
 
     def entry(self, polygon: int) -> PolygonEntry:
         """The state of one polygon now."""
@@ -99,11 +103,9 @@ class OsmiaNestManager(PopulationManager):
         share, key = self._farmland.established(self.calendar.year), self.model.key
         boxes = np.minimum(self._farmland.nest_boxes, self._when_mature)
         whole = scaled((self._when_mature - boxes) * share, key, "established nest sites") + boxes
+        pooled = np.bincount(self.keeper, whole, len(whole))
         self._has_sites = whole > 0
-        self.capacity = scaled(self._pooled(whole) * self._sample, key, "sampled nest sites")
-
-    def _pooled(self, counts: NDArray[np.int64]) -> NDArray[np.int64]:
-        return counts if self._sample == 1 else np.bincount(self.keeper, counts, len(counts)).astype(np.int64)
+        self.capacity = scaled(pooled * self._sample, key, "sampled nest sites")
 
     def begin_year(self, slots_held: Sequence[NDArray[np.int32]]) -> None:
         """Take the counts by polygon that each part of the population keeps up."""
@@ -111,13 +113,12 @@ class OsmiaNestManager(PopulationManager):
 
     def update_nesting(self) -> None:
         """The morning's chances. They hold all day, except that a polygon closes when it fills."""
-        polygons = np.arange(len(self.capacity))
-        self._entries = self._entry_class(polygons, self._habitat, self._area, self.capacity, self.nests_by_polygon)
-        self._chances.update(self._entries.nesting_chance()[self.keeper] * self._has_sites)
+        self._entries = self._entry_class(*self._polygons, self.capacity, self.nests_by_polygon)
+        self._chances.update(self._entries.nesting_chance().take(self.keeper) * self._has_sites)
 
     def settle_claims(self, claims: Sequence[Rows]) -> None:
         """Decide the claims of all parts of the population together."""
         for some in claims if self._sample < 1 else ():
-            some["polygon"] = self.keeper[some["polygon"]]
+            some["polygon"] = self.keeper.take(some["polygon"])
         self._entries.grant(claims)
-        self.sites.chances.by_polygon[(self._entries.nests >= self.capacity)[self.keeper]] = 0
+        np.putmask(self.sites.chances.by_polygon, (self._entries.nests >= self.capacity).take(self.keeper), 0)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from almass_py.core import kernel
 from almass_py.landscape import Landscape, Season
 from almass_py.osmia._forage_masks import ForageMask
 from almass_py.osmia._parameters import OsmiaParameters
@@ -43,16 +44,21 @@ class Pasture:
         Each part of the population gives, by polygon, its demand in µg and its number of females.
         """
         demand_ug, females = sum(demands[1:], demands[0])
-        used = np.flatnonzero(females)
-        supply_ug = (
-            self.flowers.pollen[used] * self._area[used] * (self._parameters.pollen_left_by_competitors * UG_PER_MG)
-        )
-        self.flowers.share_met.fill(1)
-        self.flowers.share_met[used] = np.minimum(
-            supply_ug / demand_of_all(demand_ug[used], females[used], self._sample), 1
-        )
+        left = self._parameters.pollen_left_by_competitors
+        _share_out(self.flowers, self._area, left, demand_ug, females, float(self._sample))
 
     def note_diet(self, day: int, collected_ug: Sequence[NDArray[np.int64]]) -> None:
         """What came from a patch is split among its plants by their pollen, or their preferred pollen."""
         by_polygon = sum(collected_ug[1:], collected_ug[0])
         self.diet_ug += self._season.by_plant(day, by_polygon, preferred=self._mask.follows_preference)
+
+
+@kernel
+def _share_out(
+    flowers: Flowers, area: NDArray, left: float, demand_ug: NDArray, females: NDArray, sample: float
+) -> None:
+    for patch in range(len(area)):
+        flowers.share_met[patch] = 1
+        if females[patch]:
+            supply_ug = flowers.pollen[patch] * area[patch] * (left * UG_PER_MG)
+            flowers.share_met[patch] = min(supply_ug / demand_of_all(demand_ug[patch], females[patch], sample), 1)

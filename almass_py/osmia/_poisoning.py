@@ -91,7 +91,7 @@ class Spraying:
         self._summed = parameters.female_threshold_rule or parameters.egg_threshold_rule
         self.toxicity = _with_threshold_rule(exposure.toxicity, parameters) if self._summed else exposure.toxicity
         self.residues = self._none = np.zeros((0, len(self.toxicity)), RESIDUE)
-        self.uptake = self._uptake_in(0)
+        self.uptake = self._at_rest = self._uptake_in(0)
 
     def survey(self, day: int, *, hours: int, preferred: bool) -> None:
         """`preferred` weights a patch's canopy and sward by her preference for their plants."""
@@ -101,14 +101,14 @@ class Spraying:
             for route in RESIDUE.names or ():
                 residues[route][:, -1] = residues[route][:, :-1].sum(axis=1)
         self.residues = self._none if residues is None else residues
-        self.uptake = self._uptake_in(hours)
+        self.uptake = self._uptake_in(hours) if hours else self._at_rest
         self.started |= residues is not None
 
     def _uptake_in(self, hours: int) -> Uptake:
         given = self._parameters
         days = hours / given.full_dose_hours if given.doses_follow_hours else 1.0
-        daily = given.sugar_per_day / given.nectar_sugar_share, given.pollen_eaten, given.contact_surface
-        nectar, pollen, touched = (amount * days for amount in daily)
+        nectar = given.sugar_per_day / given.nectar_sugar_share * days
+        pollen, touched = given.pollen_eaten * days, given.contact_surface * days
         return Uptake(self.residues, nectar, pollen, touched, given.overspray_chance, given.overspray_surface)
 
     def _flown(self, day: int, hours: int) -> NDArray[np.float64] | None:
@@ -146,12 +146,12 @@ def _with_threshold_rule(toxicity: Rows, parameters: OsmiaParameters) -> Rows:
 
 @kernel
 def mix_into_stores(nesters: Indices, females: Rows, burdens: Burdens, residues: Rows, rules: Row) -> None:
-    """Today's load joins what she has in store, and its residue goes with it into each cell."""
+    """Today's load has joined her store, and its residue goes with it into each cell."""
     for index in nesters:
         female = females[index]
         if female.intake_mg == 0 or female.patch == NO_PATCH:
             continue
-        new_share = female.intake_mg / (female.intake_mg + female.store_mg)
+        new_share = female.intake_mg / female.store_mg
         for substance in range(burdens.store_mg_kg.shape[1]):
             load = 0.0
             if len(residues):

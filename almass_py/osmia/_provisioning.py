@@ -1,5 +1,8 @@
 """Filling cells and laying eggs (the paper's "Provisioning" and "Parasitism")."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from almass_py.core import Row, derive, from_quantiles, kernel, purpose, uniform
 from almass_py.machinery import Indices, Rows, row_at
 from almass_py.osmia._base import (
@@ -13,7 +16,8 @@ from almass_py.osmia._base import (
     SURVIVED,
     UNPOISONED,
 )
-from almass_py.osmia._development import hazard_survived
+from almass_py.osmia._foraging import collect
+from almass_py.osmia._pasture import Flowers
 
 _EGG = purpose("egg")
 _SURPLUS = purpose("use of surplus pollen")
@@ -24,9 +28,12 @@ GAVE_UP = -1  # in place of the cells still planned
 
 
 @kernel
-def provision_cells(rows: Indices, females: Rows, hours: int) -> None:
-    for row in rows:
-        female = females[row]
+def provision_cells(
+    rows: Indices, females: Rows, flowers: Flowers, hours: int, collected_ug: NDArray[np.int64]
+) -> None:
+    for place in range(len(rows)):
+        female = row_at(females, rows, place)
+        collect(female, flowers, collected_ug)
         female.store_mg += female.intake_mg
         female.banked_hours += hours
         female.open_days += 1
@@ -45,7 +52,6 @@ def lay_eggs(rows: Indices, females: Rows, day: int, rules: Row, cells: Rows, la
             laying.mother, laying.open_days = row, female.open_days
             if not _close_cell(female, cells[laid], day, rules):
                 break
-            laying.hazard_left = hazard_survived(cells[laid].key)
             laid += 1
     return len(rows), laid
 
@@ -118,8 +124,8 @@ def _parasite(cell: Row, open_days: int, rules: Row) -> int:
 def end_the_day(rows: Indices, females: Rows, day: int, done: Indices) -> int:
     """One without eggs dies. Lists those whose nest is finished or given up."""
     count = 0
-    for row in rows:
-        female = females[row]
+    for place, row in enumerate(rows):
+        female = row_at(females, rows, place)
         if female.eggs_laid >= female.egg_load:
             female.last_day, female.fate = day, EGGS_SPENT
         elif female.cells_planned <= 0:

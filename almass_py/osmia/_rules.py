@@ -1,10 +1,12 @@
 """The parameters, and what follows from them alone, as one row that the kernels read by name."""
 
+import functools
 from typing import Any
 
 import numpy as np
 
 from almass_py.core import Row
+from almass_py.machinery import Record
 from almass_py.osmia._distributions import QUANTILES, quantiles
 from almass_py.osmia._parameters import OsmiaParameters
 
@@ -36,7 +38,7 @@ _RULES = np.dtype(
 
 
 def rules_from(parameters: OsmiaParameters) -> Row:
-    rules = np.zeros(1, _RULES)[0]
+    rules = Record(_RULES)
     for declared in _COPIED:
         rules[declared.name] = getattr(parameters, declared.name)
     rules["daughter_provision_min"] = parameters.provision_for(parameters.female_mass_min)
@@ -59,6 +61,7 @@ def efficiency_at(age: Any) -> Any:
     return 21.643 / (1 + (age / 18.888) ** 3.571)
 
 
+@functools.lru_cache(maxsize=64)
 def hazard(daily_chance: float) -> float:
     """The hazard a day that gives this chance of dying. An exponential draw then tells the day of death at once."""
     return float(-np.log1p(-min(daily_chance, 1 - 1e-16)))

@@ -7,10 +7,9 @@ small polygons of one habitat that lie close together share their slots: each st
 import math
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from almass_py.core import Key, generator
+from almass_py.core import Key, generator, kernel
 from almass_py.landscape import Farmland
 from almass_py.machinery import middles
 from almass_py.osmia._parameters import OsmiaParameters
@@ -43,8 +42,10 @@ def pools(farmland: Farmland, capacity: NDArray[np.int64], sample: float) -> NDA
         in_its_pool = np.bincount(keeper, capacity, len(capacity))[keeper]
         small = np.flatnonzero((capacity > 0) & (in_its_pool * sample < _SLOTS_TO_STAND_ALONE))
         east, south = (axis[small] // (side_m / math.sqrt(sample)) for axis in middles(farmland.landscape))
-        alike = [east, south, farmland.habitat[small], farmland.nest_boxes[small] > 0]
-        keeper[small] = pd.Series(small).groupby(alike).transform("min")
+        square = (south * (east.max(initial=0) + 1) + east).astype(np.int64)
+        alike = 2 * (square * len(farmland.habitats.names) + farmland.habitat[small]) + (farmland.nest_boxes[small] > 0)
+        _, first, pool = np.unique(alike, return_index=True, return_inverse=True)
+        keeper[small] = small[first[pool]]
     return keeper
 
 
@@ -53,6 +54,7 @@ def scaled(slots: NDArray[np.floating], key: Key, name: str) -> NDArray[np.int64
     return (slots + generator(key, name).random(len(slots))).astype(np.int64)
 
 
-def demand_of_all(demand: NDArray[np.int64], females: NDArray[np.int64], sample: float) -> NDArray[np.float64]:
-    """On each patch, as a simulated female meets it: she counts as one, and each of the others for many."""
+@kernel
+def demand_of_all(demand: int, females: int, sample: float) -> float:
+    """On a patch, as a simulated female meets it: she counts as one, and each of the others for many."""
     return demand * ((1 + (females - 1) / sample) / females)

@@ -1,24 +1,22 @@
 """How much of a spray lands on each polygon."""
 
 import functools
-from dataclasses import dataclass, field
+import itertools
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from almass_py.core import InputError
 from almass_py.landscape import Landscape
+from almass_py.machinery import kept_with_map, land_of, polygons_by_tile
 from almass_py.pesticides._applications import Mitigation
-from almass_py.pesticides._distances import OUT_OF_REACH, REACH_M, Pairs, Runs, runs_of, sum_by_pair
+from almass_py.pesticides._distances import OUT_OF_REACH, REACH_M, SUM, TILE_M, Workspace, margin_for, sum_by_pair
 from almass_py.pesticides._drift import mean_drift
 
+Pairs = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]  # source, receiver and amount
 
-@dataclass(frozen=True)
-class _Map:
-    """A landscape as the key of a cache. Those with equal rasters are equal."""
-
-    raster_key: str
-    landscape: Landscape = field(compare=False)
+_MOST_TILES_KEPT = 100_000
 
 
 def deposit(
@@ -37,27 +35,37 @@ def deposit(
 
 def footprint(landscape: Landscape, treated: ArrayLike, curve: str, mitigation: Mitigation) -> Pairs:
     """`deposit` by where it comes from: a treated polygon, a polygon that it reaches, and the share of the rate."""
-    fields = np.unique(treated).astype(np.int64).tobytes()
-    land, count = _Map(landscape.raster_key, landscape), len(landscape.polygons)
-    source, receiver, sums = _sums(
-        land, count, fields, curve, mitigation.buffer_m or 0, mitigation.drift_reduction or 0
-    )
-    return source, receiver, sums / landscape.polygons["area_m2"].to_numpy()[receiver]
+    count, buffer_m, reduction = len(landscape.polygons), mitigation.buffer_m or 0, mitigation.drift_reduction or 0
+    # A tile has few fields, so years and replicates soon repeat those that are treated in it.
+    known, spray = kept_with_map(landscape).setdefault(footprint, {}), (curve, buffer_m, reduction)
+    if len(known) > _MOST_TILES_KEPT:
+        known.clear()
+    work = Workspace.of(land_of(landscape), count, buffer_m, _by_squared_distance(curve, reduction))
+    across, found = -(-landscape.width // TILE_M), []
+    for tile, fields in _treated_by_tile(landscape, treated, margin_for(buffer_m)):
+        if (packed := known.get((tile, fields, spray))) is None:
+            top, left = (place * TILE_M for place in divmod(tile, across))
+            filled = sum_by_pair(left, top, np.frombuffer(fields, np.int32), work)
+            packed = known[tile, fields, spray] = work.sums[:filled].tobytes()
+        found.append(packed)
+    sums = np.frombuffer(b"".join(found), SUM)
+    pairs, entry = np.unique(sums["source"].astype(np.int64) * count + sums["receiver"], return_inverse=True)
+    source, receiver = np.divmod(pairs, count)
+    return source, receiver, np.bincount(entry, sums["total"]) / landscape.polygons["area_m2"].to_numpy()[receiver]
 
 
-# Repeated sprays, rotations and treatments that differ only in rate ask for the same fields again.
-@functools.lru_cache(maxsize=32)
-def _sums(land: _Map, count: int, fields: bytes, curve: str, buffer_m: float, reduction: float) -> Pairs:
-    treated = np.zeros(count, bool)
-    treated[np.frombuffer(fields, np.int64)] = True
-    return sum_by_pair(_runs(land), treated, buffer_m, _by_squared_distance(curve, reduction))
+def _treated_by_tile(landscape: Landscape, treated: ArrayLike, margin: int) -> Iterator[tuple[int, bytes]]:
+    is_treated = np.zeros(len(landscape.polygons), bool)
+    is_treated[np.asarray(treated, np.int64)] = True
+    tiles, polygons = polygons_by_tile(landscape, TILE_M, margin)
+    chosen = np.flatnonzero(is_treated.take(polygons))
+    tiles, fields, size = tiles[chosen], polygons[chosen].tobytes(), polygons.itemsize
+    starts = np.flatnonzero(np.diff(tiles, prepend=-1, append=-1))
+    for tile, (start, end) in zip(tiles[starts[:-1]].tolist(), itertools.pairwise(starts.tolist()), strict=True):
+        yield tile, fields[start * size : end * size]
 
 
-@functools.lru_cache(maxsize=2)
-def _runs(land: _Map) -> Runs:
-    return runs_of(land.landscape.raster)
-
-
+@functools.lru_cache(maxsize=8)
 def _by_squared_distance(curve: str, reduction: float) -> NDArray[np.float64]:
     """The deposit on a cell. At d from the nearest sprayed cell, it spans d - 1 to d metres from the edge."""
     far = np.sqrt(np.arange(1, REACH_M**2 + 1))

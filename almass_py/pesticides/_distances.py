@@ -1,263 +1,191 @@
-"""The exact distance from every cell near a spray to the nearest sprayed cell, and the sums of its effect.
+"""The exact distance from every cell of one tile of the map to the nearest sprayed cell, and the sums of its effect.
 
 A Euclidean distance transform is separable: first the gap to the nearest source in each column, then the least of
-gap² + step² along each row. Cut off at the reach, both passes are short loops over small integers, which the processor
-does many at a time, and land far from a spray is skipped.
+gap² + step² along each row. Cut off at the reach, both passes are short loops over integers, which the processor does
+many at a time. The lowest bits of each number say which field that source belongs to.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.core import allocating_kernel, kernel, signed
-from almass_py.landscape import Raster, row_bands
+from almass_py.core import kernel, signed, unsigned
+from almass_py.machinery import Indices, Land, Rows, copy_window, lowest_bit
 
 REACH_M = 50
 OUT_OF_REACH = (REACH_M + 1) ** 2  # no squared distance is given as more
-_FAR = REACH_M + 1
-_BAND_ROWS = 600
-_BLOCK = 32  # cells of a row that are worked on or skipped together
-_MARGIN = 2 * _BLOCK  # empty columns on either side of the map, enough for the reach
+TILE_M = 128
+
+SUM = np.dtype([("source", np.int32), ("receiver", np.int32), ("total", np.float64)], align=True)
+
+_FIELD_BITS = 18
+_FIELD, _ONE_METRE = (1 << _FIELD_BITS) - 1, 1 << _FIELD_BITS
+_FAR = (REACH_M + 1) << _FIELD_BITS
+_UNTREATED, _OFF_THE_MAP = _FAR, _FAR + 1
 _STEPS_AT_ONCE = 5
-_ALL_SOURCE, _MIXED, _ALL_FAR = range(3)
-_EIGHT_FAR = np.full(8, _FAR, np.uint8).view(np.uint64)[0]
-
-Cells = NDArray[np.uint8]
-Squares = NDArray[np.int16]
-Pairs = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]  # source, receiver and amount
+_NONE = -1
 
 
-class Runs(NamedTuple):
-    """A raster as stretches of one polygon along its rows. Those of row y are `first[y]` up to `first[y + 1]`."""
+class Workspace(NamedTuple):
+    """For one tile after another. The window is a tile with a margin."""
 
-    first: NDArray[np.int64]
-    end: NDArray[np.int32]
-    polygon: NDArray[np.int32]
-    raster: Raster
+    land: Land
+    squared_buffer: int
+    by_squared_distance: NDArray[np.float64]
+    polygons: NDArray[np.int32]  # of the tile, and a block more to the east
+    gaps: NDArray[np.int32]  # of the window
+    to_untreated: NDArray[np.int32]
+    squares: Indices  # of one row
+    nearest: Indices
+    ids: Indices  # by polygon, and last for what lies off the map
+    field: Indices  # likewise: its place among the window's treated ones
+    latest: Indices  # by polygon: its last sum
+    earlier: Indices  # by sum: another of the same receiver
+    sums: Rows
+
+    @classmethod
+    def of(cls, land: Land, polygons: int, buffer_m: float, by_squared_distance: NDArray[np.float64]) -> "Workspace":
+        """The value by distance must be 0 at `OUT_OF_REACH`."""
+        side, cells = TILE_M + 2 * margin_for(buffer_m), TILE_M**2
+        field = np.append(np.full(polygons, _UNTREATED), _OFF_THE_MAP).astype(np.int32)
+        return cls(
+            land,
+            int((buffer_m + 0.5) ** 2),
+            by_squared_distance,
+            np.empty((TILE_M, TILE_M + 16), np.int32),
+            np.empty((side, side), np.int32),
+            np.empty((side, side), np.int32),
+            np.empty(side, np.int32),
+            np.empty(side, np.int32),
+            np.append(np.arange(polygons), _NONE).astype(np.int32),
+            field,
+            np.full(polygons, _NONE, np.int32),
+            np.empty(cells, np.int32),
+            np.empty(cells, SUM),
+        )
 
 
-class _Sums(NamedTuple):
-    """Sums for pairs of polygons. A receiver adds to its `latest` entry until its source changes."""
-
-    source: NDArray[np.int32]
-    receiver: NDArray[np.int32]
-    total: NDArray[np.float64]
-    latest: NDArray[np.int64]  # by receiver, or -1
-    used: NDArray[np.int64]  # the number of entries
+def margin_for(buffer_m: float) -> int:
+    """What lies farther from a tile cannot matter to it. It is a whole number of the map's blocks."""
+    return -(-(REACH_M + int(buffer_m + 0.5) + _STEPS_AT_ONCE) // 16) * 16
 
 
-def runs_of(raster: Raster) -> Runs:
-    counts, ends, polygons = [np.zeros(1, np.int64)], [], []
-    for rows in row_bands(raster):
-        band = raster[rows]
-        is_last = np.ones(band.shape, bool)
-        np.not_equal(band[:, :-1], band[:, 1:], out=is_last[:, :-1])
-        row, column = np.divmod(np.flatnonzero(is_last), band.shape[1])
-        counts.append(np.bincount(row))
-        ends.append((column + 1).astype(np.int32))
-        polygons.append(band[row, column].astype(np.int32))
-    return Runs(np.cumsum(np.concatenate(counts)), np.concatenate(ends), np.concatenate(polygons), np.asarray(raster))
+@kernel
+def sum_by_pair(left: int, top: int, treated: Indices, work: Workspace) -> int:
+    """For each polygon of a tile, the sum over its cells of a value by the distance to the nearest sprayed cell.
 
-
-def sum_by_pair(
-    runs: Runs, treated: NDArray[np.bool_], buffer_m: float, by_squared_distance: NDArray[np.float64]
-) -> Pairs:
-    """For each polygon, the sum over its cells of a value that depends on the distance to the nearest sprayed cell.
-
-    Distances are between centres, and the value must be 0 at `OUT_OF_REACH`. A cell of a treated polygon is sprayed
-    unless its centre is within `buffer_m` of untreated land. The sums are exact. They are split among the treated
-    polygons by the one nearest to a sample cell in every stretch of up to 32.
+    Distances are between centres. A cell of a treated polygon is sprayed unless its centre is within the buffer of
+    untreated land. There is a sum for each treated polygon that is nearest, and their number is returned.
     """
-    height, width = len(runs.first) - 1, int(runs.end[-1])
-    halo = REACH_M + round(buffer_m + 0.5)
-    padded_width = -(-width // _BLOCK) * _BLOCK + 2 * _MARGIN
-    scratch = np.empty((min(_BAND_ROWS + 2 * halo, height), padded_width), np.uint8)
-    keys, totals = [], []
-    for rows in row_bands(runs.raster, _BAND_ROWS):
-        top, bottom = rows.start, rows.stop
-        start = max(top - halo, 0)
-        gaps = scratch[: min(bottom + halo, height) - start]
-        gaps.fill(_FAR)
-        _mark_sources(gaps, start, runs, ~treated if buffer_m else treated)
-        if buffer_m:
-            _spread_down_columns(gaps)
-            _mark_beyond_buffer(gaps, width, int((buffer_m + 0.5) ** 2))
-        _spread_down_columns(gaps)
-        room = runs.first[bottom] - runs.first[top] + (bottom - top) * 2 * (padded_width // _BLOCK)
-        ids = np.empty((2, room), np.int32)
-        sums = _Sums(ids[0], ids[1], np.empty(room), np.full(len(treated), -1), np.zeros(1, np.int64))
-        _add_rows(gaps[top - start : bottom - start], top, runs, treated, by_squared_distance, sums)
-        source, receiver = ids[:, : sums.used[0]].astype(np.int64)
-        keys.append(source * len(treated) + receiver)
-        totals.append(sums.total[: sums.used[0]].copy())
-    pairs, entry = np.unique(np.concatenate(keys), return_inverse=True)
-    return pairs // len(treated), pairs % len(treated), np.bincount(entry, np.concatenate(totals)).astype(np.float64)
+    margin, count = (len(work.gaps) - TILE_M) // 2, 0
+    for place, polygon in enumerate(treated):
+        work.field[polygon] = place
+    copy_window(work.land, left, top, work.ids, work.polygons)
+    copy_window(work.land, left - margin, top - margin, work.field, work.gaps)
+    if work.squared_buffer:
+        _spare_the_buffer(work, margin - REACH_M)
+    _spread_down_columns(work.gaps, margin, REACH_M)
+    for y in range(TILE_M):
+        if _squared_distances(work.gaps[margin + y], margin, REACH_M, work):
+            count = _add_row(work.polygons[y], work.nearest[margin:], treated, work, count)
+    for polygon in treated:
+        work.field[polygon] = _UNTREATED
+    for entry in range(count):
+        work.latest[work.sums[entry].receiver] = _NONE
+    return count
 
 
 @kernel
-def _mark_sources(gaps: Cells, top: int, runs: Runs, is_source: NDArray[np.bool_]) -> None:
-    for y in range(len(gaps)):
-        row, left = gaps[y, _MARGIN:], 0
-        for run in range(runs.first[top + y], runs.first[top + y + 1]):
-            if is_source[runs.polygon[run]]:
-                row[left : runs.end[run]] = 0
-            left = runs.end[run]
+def _spare_the_buffer(work: Workspace, margin: int) -> None:
+    """Cells near untreated land cease to be sources, except in a margin that is out of the tile's reach."""
+    side, gaps, reach = len(work.gaps), work.to_untreated, int(np.sqrt(work.squared_buffer))
+    for y in range(side):
+        for x in range(unsigned(side)):
+            gaps[y, x] = 0 if work.gaps[y, x] == _UNTREATED else _FAR
+    _spread_down_columns(gaps, margin, reach)
+    beyond = np.int32((work.squared_buffer + 1) * _ONE_METRE)
+    for y in range(margin, side - margin):
+        row, nearest = work.gaps[y], work.nearest
+        if _has_source(row) and _squared_distances(gaps[y], margin, reach, work):
+            for x in range(unsigned(margin), unsigned(side - margin)):
+                row[x] = max(row[x], np.int32(_FAR * (nearest[x] < beyond)))
 
 
 @kernel
-def _spread_down_columns(gaps: Cells) -> None:
-    """From 0 at sources and `_FAR` elsewhere, to each cell's distance from the nearest source in its column."""
-    for y in range(1, len(gaps)):
+def _spread_down_columns(gaps: NDArray[np.int32], margin: int, reach: int) -> None:
+    """From 0 at sources and `_FAR` elsewhere, to the distance from the nearest in its column, between the margins."""
+    for y in range(margin - reach + 1, len(gaps) - margin):
         _step_from(gaps[y - 1], gaps[y])
-    for y in range(len(gaps) - 2, -1, -1):
+    for y in range(len(gaps) - margin + reach - 2, margin - 1, -1):
         _step_from(gaps[y + 1], gaps[y])
 
 
 @kernel
-def _step_from(neighbour: Cells, row: Cells) -> None:
-    for x in range(len(row)):
-        row[x] = min(row[x], np.uint8(neighbour[x] + np.uint8(1)))
-
-
-@allocating_kernel
-def _mark_beyond_buffer(gaps: Cells, width: int, squared_buffer: int) -> None:
-    """From gaps to untreated land, to new sources: the cells that are farther from it than the buffer."""
-    squares, nearest = np.empty(gaps.shape[1], np.int16), np.empty(gaps.shape[1], np.int16)
-    blocks, words = np.empty(gaps.shape[1] // _BLOCK, np.uint8), gaps.view(np.uint64)
-    for y in range(len(gaps)):
-        _classify_blocks(words[y], blocks)
-        _squared_distances(gaps[y], blocks, int(np.sqrt(squared_buffer)), squares, nearest)
-        cells, distances = gaps[y, _MARGIN:], nearest[_MARGIN:]
-        for x in range(width):
-            cells[x] = np.uint8(0) if distances[x] > np.int16(squared_buffer) else np.uint8(_FAR)
-
-
-@allocating_kernel
-def _add_rows(
-    gaps: Cells, top: int, runs: Runs, treated: NDArray[np.bool_], values: NDArray[np.float64], sums: _Sums
-) -> None:
-    squares, nearest = np.empty(gaps.shape[1], np.int16), np.empty(gaps.shape[1], np.int16)
-    blocks, words = np.empty(gaps.shape[1] // _BLOCK, np.uint8), gaps.view(np.uint64)
-    for y in range(len(gaps)):
-        _classify_blocks(words[y], blocks)
-        _squared_distances(gaps[y], blocks, REACH_M, squares, nearest)
-        _add_row(gaps[y], nearest, blocks, top + y, runs, treated, values, sums)
+def _step_from(neighbour: Indices, row: Indices) -> None:
+    for x in range(unsigned(len(row))):
+        row[x] = min(row[x], np.int32(neighbour[x] + _ONE_METRE))
 
 
 @kernel
-def _add_row(
-    gaps: Cells,
-    nearest: Squares,
-    blocks: Cells,
-    y: int,
-    runs: Runs,
-    treated: NDArray[np.bool_],
-    values: NDArray[np.float64],
-    sums: _Sums,
-) -> None:
-    run, width = runs.first[y], runs.end[-1]
-    block = _MARGIN // _BLOCK
-    while block * _BLOCK < _MARGIN + width:
-        left = block * _BLOCK - _MARGIN
-        while block * _BLOCK < _MARGIN + width and _is_near_source(blocks, block):
-            block += 1
-        right = min(block * _BLOCK - _MARGIN, width)
-        block += 1
-        while left < right:
-            while runs.end[run] <= left:
-                run += 1
-            polygon = source = runs.polygon[run]
-            end = min(runs.end[run], right if treated[polygon] else min(right, left + _BLOCK))
-            total = 0.0
-            for x in range(np.uint64(_MARGIN + left), np.uint64(_MARGIN + end)):
-                total += values[np.uint16(nearest[x])]
-            if total > 0:
-                if not treated[polygon]:
-                    source = _nearest_source(gaps, nearest, _sample(nearest, left, end, y), y, runs, treated)
-                _add_to_pair(sums, source, polygon, total)
+def _has_source(gaps: Indices) -> bool:
+    least: Any = np.int32(_FAR)
+    for x in range(unsigned(len(gaps))):
+        least = min(least, gaps[x])
+    return least < _FAR
+
+
+@kernel
+def _squared_distances(gaps: Indices, margin: int, reach: int, work: Workspace) -> bool:
+    """Fill `nearest` between the margins of a row, exactly up to `reach`. False if the row has no source in reach."""
+    if not _has_source(gaps):
+        return False
+    squares, nearest, widest = work.squares, work.nearest, np.int32(0)
+    # Unsigned indices and 32-bit numbers are what lets the compiler vectorise these loops.
+    for x in range(unsigned(len(gaps))):
+        gap = np.int32(gaps[x] >> _FIELD_BITS)
+        squares[x] = nearest[x] = np.int32(gap * gap << _FIELD_BITS | gaps[x] & _FIELD)
+    for x in range(unsigned(margin), unsigned(len(gaps) - margin)):
+        widest = max(widest, gaps[x])
+    for first_step in range(1, min(reach, signed(widest) >> _FIELD_BITS) + 1, _STEPS_AT_ONCE):
+        for x in range(unsigned(margin), unsigned(len(gaps) - margin)):
+            found = nearest[x]
+            for extra in range(_STEPS_AT_ONCE):
+                step = np.uint64(first_step + extra)
+                sideways = min(squares[x - step], squares[x + step])
+                found = min(found, np.int32(sideways + signed(step * step) * _ONE_METRE))
+            nearest[x] = found
+    return True
+
+
+@kernel
+def _add_row(polygons: Indices, nearest: Indices, treated: Indices, work: Workspace, count: int) -> int:
+    """Stretch by stretch of one polygon and one nearest field."""
+    left = unsigned(0)
+    for first in range(unsigned(0), unsigned(TILE_M), unsigned(64)):
+        ends = np.uint64(1 << 63)
+        for bit in range(unsigned(64)):
+            x, after = first + bit, first + bit + unsigned(1)
+            ends |= np.uint64((polygons[x] != polygons[after]) | ((nearest[x] ^ nearest[after]) & _FIELD != 0)) << bit
+        while ends:
+            end, ends, total = first + unsigned(lowest_bit(ends) + 1), ends & (ends - np.uint64(1)), 0.0
+            for x in range(left, end):
+                total += work.by_squared_distance[np.uint64(nearest[x] >> _FIELD_BITS)]
+            if total > 0 and polygons[left] != _NONE:
+                receiver = polygons[left]
+                source = treated[nearest[left] & _FIELD] if work.field[receiver] == _UNTREATED else receiver
+                count = _add_to_pair(source, receiver, total, work, count)
             left = end
+    return count
 
 
 @kernel
-def _sample(nearest: Squares, left: int, end: int, y: int) -> int:
-    """A cell of a stretch that drift reaches. Each row takes another, so that no side of a hedge is favoured."""
-    x = left + y % (end - left)
-    while nearest[_MARGIN + x] > REACH_M**2:
-        x = x + 1 if x + 1 < end else left
-    return x
-
-
-@kernel
-def _nearest_source(gaps: Cells, nearest: Squares, x: int, y: int, runs: Runs, treated: NDArray[np.bool_]) -> int:
-    """Find the column that gave a cell its distance. The source is up or down that column by its gap."""
-    here = _MARGIN + x
-    step = (1 + signed(nearest[here]) - signed(nearest[here + 1])) >> 1  # right if the next cell has the same source
-    if abs(step) > REACH_M or not _gives_distance(gaps, nearest, here, step):
-        step = 0
-        while not _gives_distance(gaps, nearest, here, step):
-            step = -step if step > 0 else 1 - step
-    gap = signed(gaps[here + step])
-    if y >= gap and treated[runs.raster[y - gap, x + step]]:
-        return runs.raster[y - gap, x + step]
-    return runs.raster[y + gap, x + step]
-
-
-@kernel
-def _gives_distance(gaps: Cells, nearest: Squares, here: int, step: int) -> bool:
-    gap = signed(gaps[here + step])
-    return gap * gap + step * step == nearest[here]
-
-
-@kernel
-def _add_to_pair(sums: _Sums, source: int, receiver: int, amount: float) -> None:
-    entry = sums.latest[receiver]
-    if entry < 0 or sums.source[entry] != source:
-        entry = sums.latest[receiver] = sums.used[0]
-        sums.source[entry], sums.receiver[entry], sums.total[entry] = source, receiver, 0.0
-        sums.used[0] += 1
-    sums.total[entry] += amount
-
-
-@kernel
-def _classify_blocks(words: NDArray[np.uint64], blocks: Cells) -> None:
-    """Say what each block of a row of gaps holds, reading eight cells at a time."""
-    for block in range(len(blocks)):
-        not_source, not_far = np.uint64(0), np.uint64(0)
-        for place in range(_BLOCK // 8):
-            word = words[np.uint64(block * (_BLOCK // 8) + place)]
-            not_source |= word
-            not_far |= word ^ _EIGHT_FAR
-        blocks[block] = _ALL_SOURCE if not_source == 0 else _ALL_FAR if not_far == 0 else _MIXED
-
-
-@kernel
-def _is_near_source(blocks: Cells, block: int) -> bool:
-    return min(blocks[block - 2], blocks[block - 1], blocks[block], blocks[block + 1], blocks[block + 2]) < _ALL_FAR
-
-
-@kernel
-def _squared_distances(row: Cells, blocks: Cells, reach: int, squares: Squares, nearest: Squares) -> None:
-    """Fill `nearest` for one row of gaps. It is exact up to `reach`, and no less than the truth beyond."""
-    for x in range(len(row)):
-        squares[x] = nearest[x] = np.int16(row[x]) * np.int16(row[x])
-    block, last = _MARGIN // _BLOCK, len(blocks) - _MARGIN // _BLOCK
-    while block < last:
-        first = block
-        while block < last and blocks[block] != _ALL_SOURCE and _is_near_source(blocks, block):
-            block += 1
-        if block > first:
-            for step in range(1, reach + 1, _STEPS_AT_ONCE):
-                _look_sideways(squares, nearest, first * _BLOCK, block * _BLOCK, step)
-        block += 1
-
-
-@kernel
-def _look_sideways(squares: Squares, nearest: Squares, left: int, right: int, first_step: int) -> None:
-    # Unsigned indices and 16-bit sums are what lets the compiler vectorise this loop.
-    for x in range(np.uint64(left), np.uint64(right)):
-        least = nearest[x]
-        for extra in range(_STEPS_AT_ONCE):
-            step = np.uint64(first_step + extra)
-            least = min(least, np.int16(min(squares[x - step], squares[x + step]) + np.int16(step * step)))
-        nearest[x] = least
+def _add_to_pair(source: int, receiver: int, amount: float, work: Workspace, count: int) -> int:
+    entry = signed(work.latest[receiver])
+    while entry != _NONE and work.sums[entry].source != source:
+        entry = signed(work.earlier[entry])
+    if entry == _NONE:
+        entry, work.earlier[count], work.latest[receiver] = count, work.latest[receiver], count
+        work.sums[entry].source, work.sums[entry].receiver, work.sums[entry].total = source, receiver, 0.0
+    work.sums[entry].total += amount
+    return max(count, entry + 1)

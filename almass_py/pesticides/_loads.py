@@ -1,7 +1,8 @@
 """What an application leaves on the canopy and the sward of each polygon that it reaches."""
 
+import functools
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +32,8 @@ _NG_CM2_PER_G_HA = 10
 _KG_PER_G = 0.001
 
 
-class Load(NamedTuple):
+@dataclass(frozen=True)
+class Load:
     """The arrivals of one application, in the order of their days."""
 
     substance: int
@@ -40,6 +42,10 @@ class Load(NamedTuple):
     half_lives: tuple[float, float, float] = (np.inf, np.inf, np.inf)
     overspray_per_g_ha: float = 0.0
     hour: float = np.nan
+
+    @functools.cached_property
+    def days(self) -> list[int]:
+        return self.arrivals["day"].tolist()
 
 
 def spray_load(

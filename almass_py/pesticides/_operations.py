@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from almass_py.landscape import Season
 from almass_py.pesticides._schedule import NOT_DONE, Indices, Schedule
@@ -53,9 +54,13 @@ def _where(polygons: Indices, days: Indices, season: Season) -> dict[str, Any]:
 
 
 def _table(parts: Sequence[dict[str, Any]], columns: dict[str, Any]) -> pd.DataFrame:
-    frames = [pd.DataFrame(part, columns=list(columns)) for part in parts if len(part["day"])]
-    table = pd.concat(frames) if frames else pd.DataFrame(columns=list(columns))
-    return table.astype(columns).sort_values("day", kind="stable", ignore_index=True)
+    def joined(name: str, kind: Any) -> NDArray[Any]:
+        kind = object if kind is str else kind
+        values = (np.broadcast_to(np.asarray(part[name], kind), len(part["day"])) for part in parts)
+        return np.concatenate([np.zeros(0, kind), *values])
+
+    by_day = np.argsort(joined("day", np.int64), kind="stable")
+    return pd.DataFrame({name: pd.Series(joined(name, kind)[by_day], dtype=kind) for name, kind in columns.items()})
 
 
 def missed_sprays(one: Schedule) -> Iterator[str]:

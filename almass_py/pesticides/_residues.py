@@ -97,7 +97,7 @@ class YearExposure:
 
 
 def _between(load: Load, first_day: float, last_day: int) -> NDArray[np.void]:
-    days = load.arrivals["day"]
+    days = load.days
     return load.arrivals[bisect.bisect_left(days, first_day) : bisect.bisect_right(days, last_day)]
 
 

@@ -14,6 +14,8 @@ from almass_py.machinery import land_of, polygons_at
 from almass_py.probes._observer import Observer
 from almass_py.species import Species
 
+_DAYS_OF_MONTH = [date_of(day).day for day in range(DAYS_PER_YEAR + 1)]
+
 
 class ProbeSettings(Settings):
     """One `[[probes]]` table. An animal counts if it passes every filter that is given."""
@@ -47,7 +49,7 @@ class ProbeSettings(Settings):
 
     def is_due(self, day: int) -> bool:
         if self.interval == "monthly":
-            return date_of(day).day == self.day_of_month
+            return _DAYS_OF_MONTH[day] == self.day_of_month
         return self.interval == "daily" or day == DAYS_PER_YEAR
 
     def polygon_filters(self) -> dict[str, tuple[int | str, ...]]:
@@ -75,7 +77,10 @@ class CountProbes(Observer):
     def __init__(self, species: Species, probes: Sequence[ProbeSettings]) -> None:
         super().__init__(species)
         self._probes = probes
-        self._due = [[probe.is_due(day) for day in range(DAYS_PER_YEAR + 1)] for probe in probes]
+        self._due: list[list[int]] = [[] for _ in _DAYS_OF_MONTH]
+        for index, probe in enumerate(probes):
+            for day in filter(probe.is_due, range(1, DAYS_PER_YEAR + 1)):
+                self._due[day].append(index)
         self._watched: list[NDArray[np.bool_] | None] = []
         self._rows: list[tuple[int, int, int, str, int]] = []
 
@@ -83,10 +88,10 @@ class CountProbes(Observer):
         year, day = self.calendar.year, self.calendar.day
         if day == 1:
             self._watched = [self._polygons_watched(probe) for probe in self._probes]
-        for index, probe in enumerate(self._probes):
-            if year >= 1 and self._due[index][day]:
-                count = sum(self._count(probe, stage, self._watched[index]) for stage in probe.stages)
-                self._rows.append((year, day, index + 1, probe.name or "+".join(probe.stages), count))
+        for index in self._due[day] if year >= 1 else ():
+            probe = self._probes[index]
+            count = sum(self._count(probe, stage, self._watched[index]) for stage in probe.stages)
+            self._rows.append((year, day, index + 1, probe.name or "+".join(probe.stages), count))
 
     def _count(self, probe: ProbeSettings, stage: str, polygons: NDArray[np.bool_] | None) -> int:
         if polygons is None and self._covers_the_map_once(probe):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.landscape import row_bands
+from almass_py.machinery import polygons_on_grid
 from almass_py.probes._aor import CENSUS_CELL_M
 from almass_py.probes._observer import Observer
 from almass_py.species import Species
@@ -28,9 +28,8 @@ class TreatedProbe(Observer):
         done = environment.exposure.year(year, environment.season(year))
         is_treated = np.zeros(len(self.landscape.polygons), bool)
         is_treated[done.treated_polygons] = True
-        raster = self.landscape.raster  # read in bands, or all of a large map would stay in memory
-        bands = [is_treated[raster[band][::_STEP_M, ::_STEP_M]] for band in row_bands(raster, 50 * _STEP_M)]
-        rows, columns = np.nonzero(np.concatenate(bands))
+        grid = polygons_on_grid(self.landscape, _STEP_M)
+        rows, columns = np.divmod(np.flatnonzero(is_treated.take(grid)), grid.shape[1])
         self._squares.append(self.count_by_cell(columns * _STEP_M, rows * _STEP_M, CENSUS_CELL_M) > 0)
         self._applied.append([done.was_made(use) for use in environment.exposure.applications])
 

@@ -88,13 +88,16 @@ def _flowers_too_late(environment: Environment, cover: int, annual: pd.DataFrame
 
 def missed_seasons(tables: Mapping[str, Any]) -> Iterator[str]:
     """A sentence for each substance that is sprayed, in some year, only on days when no female is out."""
-    if "operations" not in tables or "female" not in tables.get("daily", ()):
+    if not len(tables.get("operations", ())) or "female" not in tables.get("daily", ()):
         return
-    flying = tables["daily"].query("female > 0").groupby("year")["day"].agg(["min", "max"])
-    sprays = tables["operations"][tables["operations"]["kind"] == "spray"]
-    for (substance, year), days in sprays.groupby(["substance", "year"])["day"]:
-        if year in flying.index and not np.any((days >= flying.loc[year, "min"]) & (days <= flying.loc[year, "max"])):
-            early = days.min() < flying.loc[year, "min"]
+    daily, operations = tables["daily"], tables["operations"]
+    years_out, days_out = (daily[name].to_numpy()[daily["female"].to_numpy() > 0] for name in ("year", "day"))
+    kinds, substances, years, all_days = (operations[name].to_numpy() for name in ("kind", "substance", "year", "day"))
+    sprays = kinds == "spray"
+    for substance, year in sorted(set(zip(substances[sprays], years[sprays], strict=True))):
+        days, out = all_days[sprays & (substances == substance) & (years == year)], days_out[years_out == year]
+        if len(out) and not np.any((days >= out.min()) & (days <= out.max())):
+            early = days.min() < out.min()
             yield f"In at least one year, {substance} is sprayed only " + (
                 "while no female is out, so they meet no more than what is left of it."
                 if early

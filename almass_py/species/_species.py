@@ -69,6 +69,8 @@ class Species(PopulationManager):
         """What a count, or an array of counts, of simulated animals stands for in the whole population."""
         if self.environment.sample == 1:
             return simulated
+        if type(simulated) is int:
+            return round(simulated / self.environment.sample)
         estimate = np.asarray(simulated) / self.environment.sample
         estimate = np.rint(estimate).astype(np.int64) if np.asarray(simulated).dtype.kind in "iu" else estimate
         return estimate if estimate.ndim else estimate.item()

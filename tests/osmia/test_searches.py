@@ -11,8 +11,7 @@ from almass_py.landscape import Farmland, Landscape, generate_landscape
 from almass_py.machinery import Batch, Table, land_of, polygon_at, polygons_at
 from almass_py.osmia import ForageMask, ForageMaskDetailed, ForageRange, OsmiaNestManager, OsmiaParameters
 from almass_py.osmia._base import ADULT
-from almass_py.osmia._nest_search import CLAIM, NestLocations, claim_sites, disperse, find_sites
-from almass_py.osmia._rules import rules_from
+from almass_py.osmia._nest_search import CLAIM, claim_sites, disperse, find_sites
 
 
 @pytest.fixture(scope="module")
@@ -140,8 +139,8 @@ def surveyed(land, held_share):
 
 def claims_of(manager, x, y, count):
     females, claims, first = females_at(x, y, count), np.zeros(count, CLAIM), np.zeros(count, np.int32)
-    found, sites = NestLocations(*np.empty((3, count), np.int32)), manager.sites
-    find_sites(females.rows, females.table, first, sites, 100, rules_from(OsmiaParameters()), found)
+    sites = manager.sites
+    found = find_sites(females.rows, females.table, first, sites, 100, 20)
     return claims[
         : claim_sites(females.rows, females.table, first, found, sites.chances.land, 100, claims, first.copy())
     ]
