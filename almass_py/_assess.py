@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from almass_py._reporting import write_report
-from almass_py.assessment import assessment_folder, check_assessment_folder, run_assessment
+from almass_py.assessment import assessment_folder, check_assessment_folder, likely_time, run_assessment
 from almass_py.core import InputError
 from almass_py.plugins import Model, Probes
 from almass_py.studies import Assessment, Study, as_study
-from almass_py.workers import Runner
+from almass_py.workers import Runner, check_workers
 
 
 def assess(
@@ -44,6 +44,13 @@ def assess(
             with assessment_folder(assessment, folder, force=force) as scratch:
                 write_report("write_assessment_report", assessment, scratch / "report.html")
     return assessment
+
+
+def plan_of(study: Study, workers: int | None) -> str:
+    """How long `assess` is likely to take, in a sentence."""
+    _check_assessable(study)
+    check_workers(workers)
+    return likely_time(study, workers)
 
 
 def _check_assessable(study: Study) -> tuple[str, ...]:

@@ -26,7 +26,8 @@ def cases() -> dict[str, tuple[float, dict[str, Any]]]:
     ]
     return {
         "farmland": (0.1, {}),
-        "thin-hedges": (0.1, {"landscape.habitats": only_hedges, "landscape.size_km": 8, "nest_density_scale": 0.0003}),
+        "thin-hedges": (0.1, {"landscape.habitats": only_hedges, "landscape.size_km": 8}),
+        "too-few": (0.1, {"landscape.habitats": only_hedges, "landscape.size_km": 8, "nest_density_scale": 0.0003}),
         "depletion": (0.1, {"landscape.flowers": poor, "nest_density_scale": 0.003, "landscape.size_km": 3}),
         "small": (0.2, {"landscape.size_km": 2, "nest_density_scale": 0.0004}),
     }

@@ -2,6 +2,7 @@
 
 from almass_py.assessment._aor import AorComparison as AorComparison, compare_aor as compare_aor
 from almass_py.assessment._assess import run_assessment as run_assessment
+from almass_py.assessment._effort import likely_time as likely_time
 from almass_py.assessment._result import (
     Assessment as Assessment,
     assessment_folder as assessment_folder,

@@ -3,14 +3,15 @@
 import functools
 import math
 import statistics
+import time
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from almass_py.assessment._design import Case, Design
 from almass_py.assessment._harvest import Harvest
-from almass_py.design import CONTROL, counted, paired_effect, replicate_range
-from almass_py.workers import Runner
+from almass_py.design import CONTROL, StudyDesign, counted, paired_effect, replicate_range
+from almass_py.workers import Runner, RunsFailedError, default_workers
 
 _SPARE = 1.25  # replicates planned, over those that the width so far calls for
 _STEP, _LEAST_STEP = 3, 1.1  # what one round multiplies them by
@@ -23,7 +24,7 @@ def run_replicates(design: Design, runner: Runner, announce: Callable[[str], Non
 
     def forecast(replicates: int) -> None:
         if announce and replicates and runner.seconds_per_year:
-            announce(_forecast(design, runner, replicates))
+            announce(f"Still to do: {_forecast(design, replicates, _pace(runner), runner.workers)}")
 
     def run_round(count: int) -> None:
         replicates, each = range(harvest.replicates, count), len(design.scenarios)
@@ -85,14 +86,32 @@ def width_notices(design: Design, harvest: Harvest) -> Iterator[str]:
         yield f"{told}, not the {100 * wanted:g} asked for. {fix}."
 
 
-def _forecast(design: Design, runner: Runner, replicates: int) -> str:
-    """From the pace of the runs so far. The slowest of them also paid for starting up."""
-    years = replicates * design.years_per_replicate()
+def likely_time(study: StudyDesign, workers: int | None) -> str:
+    """A sentence on the size of a study and its time, from one treated run here. Another compiles first."""
+    design = Design(study)
+    warm_up, task = (design.task(next(design.places([replicate]))) for replicate in (1, 0))
+    with Runner(workers=1) as runner:
+        for trial in (warm_up, task):
+            started = time.perf_counter()
+            if error := next(runner.run([trial])).error:
+                raise RunsFailedError(f"The trial run failed: {error}")
+    pace = (time.perf_counter() - started) / (task.years_before + task.scenario.years)
+    told = _forecast(design, replicate_range(study)[0], pace, workers or default_workers(task.scenario))
+    more = [name for name in ("interval_width", "margin_of_safety") if getattr(study, name)]
+    return f"To do: {told}" + (f" Further runs follow for {' and '.join(more)}." if more else "")
+
+
+def _pace(runner: Runner) -> float:
+    """Seconds a year, in the runs so far. The slowest of them also paid for starting up."""
     paces = sorted(runner.seconds_per_year)
-    seconds = years * statistics.fmean(paces[: max(1, len(paces) - runner.workers)]) / runner.workers
-    time = counted(max(1, round(seconds)), "second") if seconds < 100 else counted(seconds / 60, "minute")
+    return statistics.fmean(paces[: max(1, len(paces) - runner.workers)])
+
+
+def _forecast(design: Design, replicates: int, seconds_per_year: float, workers: int) -> str:
+    years = replicates * design.years_per_replicate()
+    seconds = years * seconds_per_year / workers
+    likely = counted(max(1, round(seconds)), "second") if seconds < 100 else counted(seconds / 60, "minute")
     if seconds > 2 * 3600:
-        time = f"{seconds / 3600:.1f} hours"
-    runs = counted(replicates * len(design.scenarios), "run")
-    work = f"{runs}, or {counted(years, 'simulated year')}"
-    return f"Still to do: {work}. That is likely to take {time} on {counted(runner.workers, 'worker')}."
+        likely = f"{seconds / 3600:.1f} hours"
+    work = f"{counted(replicates * len(design.scenarios), 'run')}, or {counted(years, 'simulated year')}"
+    return f"{work}. That is likely to take {likely} on {counted(workers, 'worker')}."

@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from almass_py.cli._common import Force, PluginFile, loaded_plugin, notify, progress, say, show_table, tell
-from almass_py.cli._studies import Scheduler, StudyFile, Workers
+from almass_py.cli._studies import NEEDS_OUT, Out, Scheduler, StudyFile, Workers
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from almass_py.studies import Plan
 
-_Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the results. Needed unless --dry-run.")]
 _DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the ranges, the runs and the likely time, and stop.")]
 
 _FACTORS_SHOWN = 15
@@ -24,7 +23,7 @@ _FACTORS_SHOWN = 15
 
 def sensitivity(
     study: StudyFile,
-    out: _Out = None,
+    out: Out = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     dry_run: _DryRun = False,
@@ -52,7 +51,7 @@ def sensitivity(
 
 def calibrate(
     study: StudyFile,
-    out: _Out = None,
+    out: Out = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     dry_run: _DryRun = False,
@@ -93,7 +92,7 @@ def _running(command: Callable[..., Any], study: Path, out: Path | None, **optio
     from almass_py.studies import RunsFailedError
 
     if out is None:
-        raise InputError("Give --out, a folder for the results, or --dry-run to see what would be run.")
+        raise InputError(NEEDS_OUT)
     told: list[str] = []
 
     def announce(plan: Plan) -> None:

@@ -8,21 +8,24 @@ import typer
 from almass_py.cli._common import Force, PluginFile, loaded_plugin, notify, progress, say, show_table, tell
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study's TOML file.")]
-Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the results. Needed unless --dry-run.")]
+_DryRun = Annotated[bool, typer.Option("--dry-run", help="Time a trial run, tell the likely time of all, and stop.")]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Processes; the results do not depend on it. [default: cores]")
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, in place of --workers.")]
 
+NEEDS_OUT = "Give --out, a folder for the results, or --dry-run to see what would be run."
 _MOST_FAILURES_TOLD = 10
 
 
 def assess(
     study: StudyFile,
-    out: Out,
+    out: Out = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     force: Force = False,
+    dry_run: _DryRun = False,
     plugin: PluginFile = None,
 ) -> None:
     """Run treatments against a paired control, and report the effects.
@@ -32,17 +35,28 @@ def assess(
 
     Example: almass assess study.toml --out assessment
     """
-    from almass_py import assess as assess_study
+    from almass_py import InputError, assess as assess_study
+    from almass_py._assess import plan_of
     from almass_py.assessment import check_assessment_folder, stories
     from almass_py.design import where
     from almass_py.report import case_rows
     from almass_py.studies import RunsFailedError, Study
 
+    if out is None and not dry_run:
+        raise InputError(NEEDS_OUT)
+    if dry_run and scheduler:
+        raise InputError(
+            "--dry-run times a run on this machine. Give the cluster's cores as --workers, not --scheduler."
+        )
     loaded = Study.load(study, model=loaded_plugin(plugin))
-    check_assessment_folder(out, force=force)
+    if out and not dry_run:
+        check_assessment_folder(out, force=force)
     told = loaded.check()
     notify(told)
     try:
+        if dry_run or out is None:
+            say(plan_of(loaded, workers))
+            return
         with progress("Runs") as advance:
             found = assess_study(
                 loaded, out=out, workers=workers, scheduler=scheduler, force=force, progress=advance, announce=tell

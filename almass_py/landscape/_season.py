@@ -29,6 +29,7 @@ from almass_py.landscape._stages import Bloom, Days, Stages
 
 _SHIFT_SD = 3.0  # days; assumed. German stations differ by 6 to 9 days within a year
 _MIDDLING = 0.5
+_MOST_VALUES_KEPT = 200_000
 
 
 class Season:
@@ -192,6 +193,8 @@ class Season:
 
     def _by_polygon(self, what: Hashable, by_kind: Callable[[], Floats]) -> NDArray[np.float32]:
         if (known := self._known.get(what)) is None:
+            if len(self._known) * max(len(self._kinds.cover), 100) > _MOST_VALUES_KEPT:
+                self._known.clear()
             known = self._known[what] = by_kind().astype(np.float32)
         return known.take(self._kinds.of_polygon)
 

@@ -14,7 +14,7 @@ from almass_py.landscape import Landscape
 from almass_py.machinery._bits import in_grid
 from almass_py.machinery._blocks import FINE_SHIFT, Land, expect_block_at, expect_polygon_at, land_of, polygon_at
 from almass_py.machinery._bounds import BoundKeeper, Bounds, bound_within_reach
-from almass_py.machinery._flights import Flights, flight_step, shifted
+from almass_py.machinery._flights import Flights, flight_columns, look_up_flights, shifted
 from almass_py.machinery._groups import GROUP, MEMBERS, form_group, list_bits, list_flagged, room_for
 from almass_py.machinery._table import Indices, Rows
 
@@ -34,8 +34,8 @@ _ATTEMPTS = np.dtype(
         ("best_chance", np.uint64, GROUP),
         ("hopeful", np.uint32, GROUP + 1),  # a bit for each attempt
         # The hopeful attempts, as listed.
-        ("draw", np.uint64, GROUP * _AT_ONCE),  # its lowest 32 bits choose the flight
-        *((name, np.uint32, GROUP * _AT_ONCE) for name in ("attempt", "east", "south", "across", "down", "likely")),
+        *flight_columns(GROUP * _AT_ONCE),
+        *((name, np.uint32, GROUP * _AT_ONCE) for name in ("attempt", "east", "south", "likely")),
         *((name, np.uint8, GROUP * _AT_ONCE) for name in ("leading", "is_likely")),
     ],
     align=True,
@@ -66,7 +66,7 @@ def _take_chances(given: NDArray[np.float64], chances: NDArray[np.float64], roun
     """Returns the number of those that have changed when rounded up."""
     changed = 0
     for polygon in range(len(chances)):
-        chances[polygon] = min(max(given[polygon], 0.0), 1.0)
+        chances[polygon] = min(given[polygon], 1.0) if given[polygon] > 0 else 0.0
         before, rounded[polygon] = rounded[polygon], np.ceil(chances[polygon] * (1 << _BOUND_BITS))
         changed += rounded[polygon] != before
     return changed
@@ -125,7 +125,8 @@ def _mark_hopeful(group: Row, size: int, window: int, first: Indices, start: int
 def _list_hopeful(group: Row, size: int, window: int) -> int:
     """Each member's in their order, with their draws.
 
-    An attempt's uniform draw starts with `leading`, a byte of a word that eight share, and goes on with `draw`.
+    An attempt's uniform draw starts with `leading`, a byte of a word that eight share, and goes on with the half
+    of `draw` that its flight leaves.
     """
     hopeful, group.hopeful[size] = unsigned(0), 0
     for member in range(0, signed(size), 2):
@@ -145,8 +146,7 @@ def _list_hopeful(group: Row, size: int, window: int) -> int:
 def _list_likely(group: Row, hopeful: int, window: int, flights: Flights, chances: Chances) -> int:
     """Those whose draw is also low enough for the block in which their flight ends."""
     land, bounds = chances.land, chances.bounds.by_block
-    for entry in range(hopeful):
-        group.across[entry], group.down[entry] = flight_step(flights, land, group.draw[entry])
+    look_up_flights(group, hopeful, flights, land)
     for entry in range(hopeful):
         flies = window + (signed(group.attempt[entry]) & 31) > 0
         x = group.east[entry] = shifted(group.east[entry], signed(group.across[entry]) * flies, land.width)
@@ -164,11 +164,8 @@ def _read_the_map(group: Row, likely: int, window: int, chances: Chances, start:
     for entry in group.likely[:likely]:
         expect_polygon_at(chances.land, signed(group.east[entry]), signed(group.south[entry]))
     for entry in group.likely[:likely]:
-        x, y, place = (
-            signed(group.east[entry]),
-            signed(group.south[entry]),
-            start + np.uint64(group.attempt[entry] >> 5),
-        )
+        x, y = signed(group.east[entry]), signed(group.south[entry])
+        place = start + unsigned(group.attempt[entry] >> 5)
         draw = (group.leading[entry] + signed(group.draw[entry] >> np.uint64(32)) * 2.0**-32) / (1 << _BOUND_BITS)
         if draw < chances.by_polygon[np.uint64(polygon_at(chances.land, x, y))] and found[0, place] == NONE_LEFT:
             found[0, place], found[1, place], found[2, place] = window + (signed(group.attempt[entry]) & 31), x, y

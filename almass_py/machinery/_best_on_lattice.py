@@ -7,10 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from almass_py.core import kernel, signed
-from almass_py.machinery._blocks import (
-    FINE_SHIFT,
-    polygon_at,
-)
+from almass_py.machinery._blocks import FINE_SHIFT, polygon_at
 from almass_py.machinery._bounds import COARSE_SHIFT, bound_within_reach
 from almass_py.machinery._pattern import NOWHERE, Found, Pattern, Values, discount, neighbours_together
 from almass_py.machinery._table import Indices, Rows

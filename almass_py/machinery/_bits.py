@@ -7,7 +7,6 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
 from almass_py.core import Row, kernel
 from almass_py.machinery._table import Indices, Rows
@@ -33,6 +32,15 @@ def _hidden_mask(typing_context: Any, condition: Any) -> Any:
 
 
 @intrinsic
+def _load(typing_context: Any, array: Any, place: Any) -> Any:
+    def instruction(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        return builder.load(builder.gep(data, [arguments[1]]))
+
+    return (array.dtype(array, numba.uint64), instruction) if array.layout == "C" else None
+
+
+@intrinsic
 def _prefetch(typing_context: Any, array: Any, offset: Any) -> Any:
     def instruction(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
@@ -53,14 +61,11 @@ lowest_bit = cast(Any, _count_trailing_zeros)
 # All 64 bits if a condition holds, or else none. The compiler cannot see through it, and so makes no branch of it.
 bits_if = cast(Any, _hidden_mask)
 
+# `grid.flat[place]`, which numba takes long to compile.
+in_grid = cast(Any, _load)
+
 # Starts to fetch the memory that lies so many bytes into an array, and goes on without waiting.
 prefetch = cast(Any, _prefetch)
-
-
-@kernel
-def in_grid(grid: NDArray[Any], place: Any) -> Any:
-    """`grid.flat[place]`, which numba takes long to compile."""
-    return grid[0, place]
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Random flights on the torus, looked up in tables. The lowest 32 bits of a draw choose the bearing and the length."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -7,15 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.core import Key, kernel, signed
+from almass_py.core import Key, Row, kernel, signed, unsigned
 from almass_py.landscape import Landscape
-from almass_py.machinery._bits import bits_if
 from almass_py.machinery._blocks import Land
+from almass_py.machinery._groups import GROUP, MEMBERS, form_group, room_for
+from almass_py.machinery._table import Indices, Rows
 
 _COMPASS_LENGTHS = 512
 _LENGTH_BITS, _FRACTION_BITS = 12, 7
 _BEARING_BITS = 13  # about 1 m apart after 1.4 km
-_LENGTHS, _FRACTIONS = 1 << _LENGTH_BITS, 1 << _FRACTION_BITS
+_LENGTHS, _FRACTIONS, _BEARINGS = 1 << _LENGTH_BITS, 1 << _FRACTION_BITS, 1 << _BEARING_BITS
 
 # From shares of all flights, the lengths in metres that those shares do not exceed.
 Quantiles = Callable[[NDArray[np.float64]], NDArray[np.float64]]
@@ -38,7 +40,7 @@ def compass_flights(lengths: Quantiles, landscape: Landscape) -> Flights:
 def free_flights(lengths: Quantiles) -> Flights:
     """Flights that can end on any cell within reach."""
     limits = lengths(np.linspace(0, 1, _LENGTHS + 1)).astype(np.float32)
-    return Flights(np.zeros((0, 2), np.int32), limits, _bearings(1 << _BEARING_BITS).astype(np.float32))
+    return Flights(np.zeros((0, 2), np.int32), limits, _free_bearings())
 
 
 def compass_steps(distances: NDArray[Any], landscape: Landscape) -> NDArray[np.int32]:
@@ -47,36 +49,74 @@ def compass_steps(distances: NDArray[Any], landscape: Landscape) -> NDArray[np.i
     return (steps % [landscape.width, landscape.height]).astype(np.int32)
 
 
+@functools.cache
+def _free_bearings() -> NDArray[np.float32]:
+    return _bearings(_BEARINGS).astype(np.float32)
+
+
 def _bearings(count: int) -> NDArray[np.float64]:
     angles = np.arange(count) * np.pi / (count // 2)
     return np.column_stack([np.sin(angles), -np.cos(angles)])
 
 
-@kernel
-def fly(x: int, y: int, flights: Flights, land: Land, draw: Key) -> tuple[np.uint64, np.uint64]:
-    """Where a flight from here ends."""
-    east, south = flight_step(flights, land, draw)
-    return shifted(x, east, land.width), shifted(y, south, land.height)
+def flight_columns(flights: int) -> tuple[tuple[str, Any, int], ...]:
+    """What a group needs for `look_up_flights`."""
+    kinds = {"draw": np.uint64, "across": np.uint32, "down": np.uint32, "east_m": np.float32, "south_m": np.float32}
+    return tuple((name, kind, flights) for name, kind in kinds.items())
+
+
+_FLYING = np.dtype([*MEMBERS, *flight_columns(GROUP)], align=True)
+
+
+def fly(rows: Indices, table: Rows, what_for: Key, day: int, flights: Flights, land: Land) -> None:
+    """Move the `x` and `y` of each row by one flight, which is drawn by its `key`."""
+    _fly(rows, table, what_for, day, flights, land, room_for(_FLYING))
 
 
 @kernel
-def flight_step(flights: Flights, land: Land, draw: Key) -> tuple[int, int]:
-    """East and south, for `shifted`."""
+def _fly(rows: Indices, table: Rows, what_for: Key, day: int, flights: Flights, land: Land, group: Row) -> None:
+    for start in range(0, len(rows), GROUP):
+        size = unsigned(form_group(rows, table, start, what_for, day, group))
+        for member in range(size):
+            group.draw[member] = group.key[member]
+        look_up_flights(group, size, flights, land)
+        for member in range(size):
+            row = table[np.uint32(rows[unsigned(start) + member])]
+            row.x = shifted(group.x[member], signed(group.across[member]), land.width)
+            row.y = shifted(group.y[member], signed(group.down[member]), land.height)
+
+
+@kernel
+def look_up_flights(group: Row, count: int, flights: Flights, land: Land) -> None:
+    """For each `draw`, the steps `across` and `down` that `shifted` takes."""
     if len(flights.steps):
-        flight = draw & np.uint64(8 * _COMPASS_LENGTHS - 1)
-        return signed(flights.steps[flight, 0]), signed(flights.steps[flight, 1])
-    bearing, bits = draw & np.uint64((1 << _BEARING_BITS) - 1), draw >> np.uint64(_BEARING_BITS)
-    shorter, beyond = bits & np.uint64(_LENGTHS - 1), signed(bits >> np.uint64(_LENGTH_BITS)) & (_FRACTIONS - 1)
-    length = flights.lengths[shorter]
-    length += (flights.lengths[shorter + np.uint64(1)] - length) * np.float32(beyond) * np.float32(1 / _FRACTIONS)
-    east, south = np.rint(length * flights.bearings[bearing, 0]), np.rint(length * flights.bearings[bearing, 1])
-    return signed(wrapped(signed(east), land.width)), signed(wrapped(signed(south), land.height))
+        for entry in range(count):
+            flight = group.draw[entry] & np.uint64(8 * _COMPASS_LENGTHS - 1)
+            group.across[entry], group.down[entry] = flights.steps[flight, 0], flights.steps[flight, 1]
+        return
+    for entry in range(count):
+        bearing, bits = group.draw[entry] & np.uint64(_BEARINGS - 1), group.draw[entry] >> np.uint64(_BEARING_BITS)
+        shorter, beyond = bits & np.uint64(_LENGTHS - 1), signed(bits >> np.uint64(_LENGTH_BITS)) & (_FRACTIONS - 1)
+        length = flights.lengths[shorter]
+        length += (flights.lengths[shorter + np.uint64(1)] - length) * np.float32(beyond) * np.float32(1 / _FRACTIONS)
+        group.east_m[entry] = length * flights.bearings[bearing, 0]
+        group.south_m[entry] = length * flights.bearings[bearing, 1]
+    for entry in range(count):
+        group.across[entry] = _on_the_torus(group.east_m[entry], land.width)
+        group.down[entry] = _on_the_torus(group.south_m[entry], land.height)
+
+
+@kernel
+def _on_the_torus(metres: float, length: int) -> int:
+    """Without a division of whole numbers, of which the processor can do only one at a time."""
+    whole = np.float64(np.rint(metres))
+    return np.int32(whole - length * np.floor((whole + 0.5) * (1 / length)))  # type: ignore[return-value]
 
 
 @kernel
 def wrapped(position: int, length: int) -> np.uint64:
     position += length & position >> 63
-    position -= length & bits_if(position >= length)
+    position -= length & (length - 1 - position) >> 63
     return np.uint64(position if np.uint64(position) < np.uint64(length) else position % length)
 
 

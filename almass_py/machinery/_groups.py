@@ -24,8 +24,8 @@ _of_this_thread = threading.local()
 
 def room_for(columns: np.dtype[np.void]) -> Record:
     """Working space for a group, which each thread keeps."""
-    rooms = vars(_of_this_thread)
-    return rooms.get(columns) or rooms.setdefault(columns, Record(columns))  # type: ignore[call-overload]
+    rooms = vars(_of_this_thread).setdefault("rooms", {})
+    return rooms.get(columns) or rooms.setdefault(columns, Record(columns))
 
 
 @kernel

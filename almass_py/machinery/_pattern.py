@@ -11,11 +11,7 @@ from numpy.typing import NDArray
 
 from almass_py.core import kernel, signed
 from almass_py.landscape import Landscape
-from almass_py.machinery._blocks import (
-    Land,
-    land_of,
-    polygon_at,
-)
+from almass_py.machinery._blocks import Land, land_of, polygon_at
 from almass_py.machinery._bounds import COARSE_SHIFT, BoundKeeper, Bounds
 from almass_py.machinery._flights import shifted, wrapped
 from almass_py.machinery._table import Indices

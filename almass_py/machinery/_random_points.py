@@ -6,12 +6,7 @@ import numpy as np
 
 from almass_py.core import Row, kernel, nth, signed, unsigned
 from almass_py.machinery._bits import bits_if, in_grid, lowest_bit
-from almass_py.machinery._blocks import (
-    FINE_SHIFT,
-    Land,
-    expect_polygon_at,
-    polygon_at,
-)
+from almass_py.machinery._blocks import FINE_SHIFT, Land, expect_polygon_at, polygon_at
 from almass_py.machinery._flights import shifted
 from almass_py.machinery._groups import GROUP
 from almass_py.machinery._pattern import NOWHERE, Pattern

@@ -18,7 +18,6 @@ from almass_py.machinery import (
     first_successes,
     fly,
     polygon_at,
-    row_at,
     wrapped,
 )
 
@@ -105,12 +104,8 @@ def claim_sites(
     return claimed
 
 
-@kernel
 def disperse(rows: Indices, females: Rows, sites: Sites, day: int) -> None:
-    for place in range(len(rows)):
-        female = row_at(females, rows, place)
-        draw = derive(female.key, _DISPERSAL, day)
-        female.x, female.y = fly(female.x, female.y, sites.long_flights, sites.chances.land, draw)
+    fly(rows, females, _DISPERSAL, day, sites.long_flights, sites.chances.land)
 
 
 @kernel

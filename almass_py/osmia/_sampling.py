@@ -16,7 +16,7 @@ from almass_py.osmia._parameters import OsmiaParameters
 
 FEW_FEMALES = 500  # simulated in a year; chance alone then moves a count by a tenth
 
-_SLOTS_WANTED, _FOUNDERS_WANTED = 3000, 1000
+_SLOTS_WANTED, _FOUNDERS_WANTED = 2000, 1000
 _LEAST_SAMPLE = 0.01
 _SLOTS_TO_STAND_ALONE = 4
 _POOL_SIDES_M = (150, 300, 600)  # over the root of the sample; a pool that is still small joins a wider one

@@ -51,8 +51,7 @@ class Runner:
     ) -> None:
         if workers is not None and scheduler is not None:
             raise InputError("Give --workers or --scheduler, not both: a scheduler has its own workers.")
-        if workers is not None and not (isinstance(workers, numbers.Integral) and 1 <= workers <= MAX_WORKERS):
-            raise InputError(f"workers is {workers!r}. Give a whole number from 1 to {MAX_WORKERS}.")
+        check_workers(workers)
         self._progress = progress or (lambda done, total: None)
         self._may_add_workers = workers is None and scheduler is None
         with ExitStack() as opened:
@@ -166,6 +165,11 @@ class Runner:
         seconds = sum(reply.seconds for reply in replies)
         self._seconds += seconds
         self._last_seconds = seconds / len(replies) or self._last_seconds
+
+
+def check_workers(workers: int | None) -> None:
+    if workers is not None and not (isinstance(workers, numbers.Integral) and 1 <= workers <= MAX_WORKERS):
+        raise InputError(f"workers is {workers!r}. Give a whole number from 1 to {MAX_WORKERS}.")
 
 
 def _local(workers: int) -> Executor:

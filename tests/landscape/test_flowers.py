@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from almass_py.core import InputError
-from almass_py.landscape import Habitats
+from almass_py.landscape import Farmland, Habitats, generate_landscape
 from almass_py.landscape._clock import REFERENCE_TEMPERATURE
 from tests.landscape.maps import farmed, squares
 
@@ -143,3 +143,17 @@ def test_a_wrong_row_is_named(tmp_path, key, text, message):
 
 def test_a_misspelt_override_does_not_pass_unnoticed():
     assert "'hedges' is nowhere" in farmed(squares(["hedge"]), habitats=[{"habitat": "hedges"}]).notices[0]
+
+
+def test_seasons_in_the_same_weather_share_only_what_is_the_same():
+    land = generate_landscape(style="mixed", size_km=1)
+    seasons = [Farmland(land, key=key).season(1, fields_differ=True) for key in (1, 2, 1)]
+    meadows = np.flatnonzero(seasons[0].sward_share_on(150) > 0)
+    seasons.append(seasons[0].with_cuts(meadows, np.full(len(meadows), 145)))
+    for season in seasons:
+        polygons = np.arange(len(season.cover))
+        flowers = season.in_flower(polygons, np.full(len(polygons), 150)).any(axis=0)
+        np.testing.assert_array_equal(season.pollen_on(150) > 0, flowers)
+        season.pollen_on(150).fill(0)  # a caller's own copy
+    assert len({season.pollen_on(150).tobytes() for season in seasons}) == 3
+    assert seasons[0].best_liked_on(150, 0.1).sum() < seasons[0].best_liked_on(150, 10).sum()

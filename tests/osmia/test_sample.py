@@ -54,10 +54,10 @@ def test_a_sample_is_the_same_on_threads_warns_of_few_bees_and_keeps_to_its_own_
 
 
 def test_auto_leaves_thousands_of_bees_in_the_smallest_landscape():
-    scenario = farmland(starting_cocoons=50_000, nest_density_scale=0.02)
+    scenario = farmland(starting_cocoons=50_000, nest_density_scale=0.005)
     slots = Run(scenario).population.nest_manager.capacity.sum()
     alone = Study.parse({"scenario": scenario, "sample": "auto"})
-    assert 2400 < alone.variant().sample * slots < 4800 < slots / 3
+    assert 1600 < alone.variant().sample * slots < 3200 < slots / 3
     beside = Study.parse({"scenario": scenario, "sample": "auto", "landscapes": {"large": {"size_km": 2}, "same": {}}})
     assert beside.variant(landscape="large").sample == alone.variant().sample
     assert Study.parse({"scenario": farmland(), "sample": "auto"}).variant().sample == 1

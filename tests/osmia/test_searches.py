@@ -38,8 +38,9 @@ def best_patch(x, y, mask):
     return tuple(column[0] for column in mask.search(females_at(x, y, 1)))
 
 
-def spokes(reach):
-    distance, angle = np.meshgrid(np.arange(20) * (reach // 19), np.radians(np.arange(0, 360, 45)), indexing="ij")
+def spokes(reach, points):
+    distances = np.arange(points) * (reach // (points - 1))
+    distance, angle = np.meshgrid(distances, np.radians(np.arange(0, 360, 45)), indexing="ij")
     return np.rint(distance * np.sin(angle)).ravel(), np.rint(-distance * np.cos(angle)).ravel(), distance.ravel()
 
 
@@ -51,21 +52,25 @@ def lattice(reach, step):
 
 @pytest.mark.parametrize("flight_time", [False, True])
 @pytest.mark.parametrize("share_in_flower", [0.01, 0.4])
-@pytest.mark.parametrize(("step", "reach"), [(None, 660), (None, 150), (1, 150), (7, 660)])
-def test_forage_masks_find_the_best_and_nearest_point(land, step, reach, share_in_flower, flight_time):
+@pytest.mark.parametrize(
+    ("step", "reach", "points"), [(None, 660, 20), (None, 150, 2), (None, 900, 61), (1, 150, 20), (7, 660, 20)]
+)
+def test_forage_masks_find_the_best_and_nearest_point(land, step, reach, points, share_in_flower, flight_time):
     random = np.random.default_rng(1)
     polygons = len(land.polygons)
     pollen = random.choice([0.9, 1.5, 2.0, 40.0], polygons) * (random.random(polygons) < share_in_flower)
-    parameters = OsmiaParameters(typical_homing_distance=reach, detailed_mask_step=step or 1, flight_time=flight_time)
+    parameters = OsmiaParameters(
+        typical_homing_distance=reach, forage_steps=points, detailed_mask_step=step or 1, flight_time=flight_time
+    )
     mask = surveyed_mask(ForageMaskDetailed if step else ForageMask, land, pollen, parameters)
-    east, south, distance = lattice(reach, step) if step else spokes(reach)
+    east, south, distance = lattice(reach, step) if step else spokes(reach, points)
     worth = np.where(pollen > 1, np.minimum(pollen, 3.125) if flight_time else pollen, 0)
     on_flowers = 600 / (600 + 2 * distance / 3) if flight_time else 1
-    for x, y in [(0, 0), (1536, 1810), *random.integers([1537, 1811], size=(40, 2))]:
+    places = np.array([(0, 0), (1536, 1810), *random.integers([1537, 1811], size=(40, 2))])
+    for x, y, patch, found_at in zip(*places.T, *mask.search(females_at(*places.T, len(places))), strict=True):
         seen = land.raster[(y + south.astype(int)) % 1811, (x + east.astype(int)) % 1537]
         value = worth[seen] * on_flowers
         best = np.lexsort((distance, -value))[0]
-        patch, found_at = best_patch(x, y, mask)
         if value[best] == 0:
             assert patch == -1
         else:
@@ -120,6 +125,17 @@ def test_flights_in_any_bearing_have_the_lengths_of_the_beta_distribution_in_eve
     assert np.abs(by_degree - 1000).max() < 160
 
 
+def test_a_flight_that_is_longer_than_the_map_goes_round_it():
+    def ends_on(height, width):
+        land = Landscape(np.zeros((height, width), np.uint16), pd.DataFrame({"habitat": ["hedge"]}))
+        sites = OsmiaNestManager(Simulation(), OsmiaParameters(nest_search="any_bearing"), Farmland(land)).sites
+        females = females_at(3, 4, 20_000)
+        disperse(females.rows, females.table, sites, 100)
+        return np.array([females.x, females.y])
+
+    np.testing.assert_array_equal(ends_on(7, 49), ends_on(7 * 500, 49 * 70) % [[49], [7]])
+
+
 @pytest.mark.parametrize("id_type", [np.uint16, np.uint32])
 def test_the_map_in_blocks_keeps_every_cell(land, id_type):
     spread = 1 if id_type is np.uint16 else 300
@@ -137,22 +153,25 @@ def surveyed(land, held_share):
     return manager
 
 
-def claims_of(manager, x, y, count):
-    females, claims, first = females_at(x, y, count), np.zeros(count, CLAIM), np.zeros(count, np.int32)
+def claims_of(manager, x, y, count, first=0, last=20):
+    females, claims, first = females_at(x, y, count), np.zeros(count, CLAIM), np.full(count, first, np.int32)
     sites = manager.sites
-    found = find_sites(females.rows, females.table, first, sites, 100, 20)
+    found = find_sites(females.rows, females.table, first, sites, 100, last)
     return claims[
         : claim_sites(females.rows, females.table, first, found, sites.chances.land, 100, claims, first.copy())
     ]
 
 
+@pytest.mark.parametrize(("first", "last"), [(0, 20), (0, 0), (7, 24), (30, 75)])
 @pytest.mark.parametrize("free_share", [0.5, 0.02, 0.004])
-def test_a_nest_search_succeeds_as_often_as_21_independent_attempts(free_share):
+def test_a_nest_search_succeeds_as_often_as_so_many_independent_attempts(free_share, first, last):
     land = Landscape(np.zeros((300, 300), np.uint16), pd.DataFrame({"habitat": ["hedge"]}))
     manager = surveyed(land, 1 - free_share)
     chance = 1 - manager.nests_by_polygon[0] / manager.capacity[0]
-    attempts = np.bincount(claims_of(manager, 5, 5, 400_000)["attempt"], minlength=21)
-    expected = 400_000 * chance * (1 - chance) ** np.arange(21)
+    attempts = np.bincount(
+        claims_of(manager, 5, 5, 400_000, first, last)["attempt"] - first, minlength=last + 1 - first
+    )
+    expected = 400_000 * chance * (1 - chance) ** np.arange(last + 1 - first)
     assert (np.abs(attempts - expected) < 4.5 * np.sqrt(expected) + 1).all()
 
 
@@ -165,6 +184,21 @@ def test_bounds_change_no_nest_search(land):
         grid.fill(128)
     assert len(bounded) > 50
     np.testing.assert_array_equal(bounded, claims_of(manager, x, y, len(x)))
+
+
+def test_a_search_does_not_depend_on_who_else_searches(land):
+    random = np.random.default_rng(6)
+    females = females_at(*random.integers([1537, 1811], size=(1001, 2)).T, 1001)
+    first, sites = random.integers(0, 40, 1001, np.int32), surveyed(land, 0.5).sites
+    mask = surveyed_mask(ForageRange, land, random.choice([0, 0, 0, 3.0], len(land.polygons)), OsmiaParameters())
+
+    def searched(some):
+        sites_found = find_sites(females.rows[some], females.table, first[some], sites, 100, 50)
+        return np.array([*sites_found, *mask.search(females[some])])
+
+    alone = np.hstack([searched([row]) for row in range(1001)])
+    np.testing.assert_array_equal(searched(np.arange(1001)), alone)
+    assert 0 < (alone[0] >= 0).mean() < 1
 
 
 def test_the_last_slots_go_to_the_lowest_ranks_in_any_order():

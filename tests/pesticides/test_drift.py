@@ -8,6 +8,7 @@ from scipy.ndimage import distance_transform_edt
 from almass_py.core import InputError
 from almass_py.landscape import Landscape
 from almass_py.pesticides import Mitigation, deposit, drift, mean_drift
+from almass_py.pesticides._deposits import footprint
 
 # Percent at 3, 5, 10, 20 and 50 m: Rautmann et al. 2001.
 TABULATED = {
@@ -81,7 +82,7 @@ def test_a_field_narrower_than_its_buffers_is_not_sprayed():
 
 @pytest.mark.parametrize(("curve", "buffer_m"), [("arable", 0), ("orchard-early", 7), ("vines", 50)])
 def test_slanted_fields_and_thin_hedges_meet_the_exact_distance_transform(curve, buffer_m):
-    y, x = np.indices((1300, 421))  # tall enough to be worked on in several bands
+    y, x = np.indices((1300, 421))  # many tiles, and parts of tiles at the edges
     along, across = (0.94 * x + 0.34 * y) / 150, (0.94 * y - 0.34 * x + 200) / 170
     hedge = np.where(along % 1 < 0.01, 1, np.where(across % 1 < 0.02, 2, 0))
     raster = (along.astype(int) * 9 + across.astype(int)) * 3 + hedge
@@ -89,6 +90,35 @@ def test_slanted_fields_and_thin_hedges_meet_the_exact_distance_transform(curve,
     ours = deposit(landscape_of(raster), treated, curve=curve, mitigation=Mitigation(buffer_m=buffer_m))
     assert ours.any()
     assert ours == pytest.approx(by_scipy(raster, treated, curve, buffer_m), rel=1e-9)
+
+
+def test_drift_is_credited_to_the_nearest_field():
+    y, x = np.indices((300, 300))
+    centres = {1: (100, 110), 2: (171, 150), 3: (120, 190)}
+    raster = np.zeros_like(x)
+    for field, (east, south) in centres.items():
+        raster[np.hypot(x - east, y - south) < 20] = field
+    distances = np.array([distance_transform_edt(raster != field) for field in centres])
+    nearest = distances.min(axis=0)
+    near = (nearest > 0) & (nearest <= 50)
+    expected = np.bincount(distances.argmin(axis=0)[near], mean_drift(nearest[near] - 1, nearest[near]))
+    source, receiver, share = footprint(landscape_of(raster), list(centres), "arable", Mitigation())
+    assert source[receiver == 0].tolist() == list(centres)
+    assert share[receiver == 0] * (raster == 0).sum() == pytest.approx(expected, rel=1e-9)
+
+
+def test_what_is_kept_from_earlier_sprays_changes_no_later_one():
+    random = np.random.default_rng(5)
+    raster = np.kron(random.permutation(36).reshape(6, 6), np.ones((70, 90), int))
+    land = landscape_of(raster)
+    for _ in range(20):
+        treated = np.flatnonzero(random.random(36) < 0.15)
+        curve, buffer_m, reduction = random.choice(["arable", "vines"]), random.choice([0, 5]), random.choice([0, 1])
+        ours = deposit(land, treated, curve=curve, mitigation=Mitigation(buffer_m=buffer_m, drift_reduction=reduction))
+        if reduction:
+            assert np.flatnonzero(ours).tolist() == treated.tolist()
+        else:
+            assert ours == pytest.approx(by_scipy(raster, treated, curve, buffer_m), rel=1e-9)
 
 
 @given(

@@ -9,8 +9,10 @@ from collections import Counter
 import psutil
 import pytest
 import tomli_w
+from typer.testing import CliRunner
 
 from almass_py import Assessment, InputError, Scenario, Study, assess
+from almass_py.cli._main import app
 from almass_py.scenario import _provenance
 from almass_py.studies import RunsFailedError
 from almass_py.workers import Runner, Task, _machine
@@ -142,6 +144,17 @@ def test_the_forecast_comes_after_the_first_replicate_and_holds_up_no_worker(toy
     assess(study, workers=1, announce=lambda text: told.append((text, len(lines_of(diary)))))
     ((text, years_run),) = told
     assert text.startswith("Still to do: 4 runs") and years_run == 4  # the second spin-up was already under way
+
+
+def test_a_dry_run_tells_the_size_and_time_of_a_study_and_writes_nothing(toy, tmp_path):
+    diary, out = tmp_path / "diary", tmp_path / "out"
+    study = toy_study({"a": {"factor": [0.5]}}, control={"diary": str(diary)}, years=2, replicates=50, spin_up_years=1)
+    command = ["assess", str(written(study, tmp_path / "study.toml")), "--workers", "4"]
+    told = CliRunner().invoke(app, [*command, "--dry-run", "--out", str(out)]).stdout
+    assert told.startswith("To do: 100 runs, or 250 simulated years. That is likely to take") and "4 workers" in told
+    assert len(lines_of(diary)) == 6 and not out.exists()
+    refused = almass(*command)
+    assert refused.returncode == 2 and "Give --out" in refused.stderr
 
 
 def test_runs_are_stored_under_a_key_that_follows_built_in_data(tmp_path, monkeypatch):
