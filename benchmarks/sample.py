@@ -1,6 +1,7 @@
 """How far `sample` moves the effect of a spray: python -m benchmarks.sample [REPLICATES] [CASE ...]
 
-Each replicate is run whole and sampled, in the same weather. The bias must be under 1 point.
+Each replicate is run whole and sampled, in the same weather. The bias must be under 1 point, unless the sampled
+run warns that it is too thin.
 """
 
 import sys
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from almass_py import Scenario
+from almass_py import Run, Scenario, Study
 from almass_py.landscape import Habitats
 from almass_py.scenario import simulate, spin_up
 
@@ -17,7 +18,7 @@ ENDPOINTS = ["females_emerged", "eggs_laid"]
 MOST_BIAS = 1.0  # points
 
 
-def cases() -> dict[str, tuple[float, dict[str, Any]]]:
+def cases() -> dict[str, tuple[float | str, dict[str, Any]]]:
     habitats = Habitats.default()
     only_hedges = [{"habitat": name, "nests_min": 0, "nests_max": 0} for name in habitats.names if name != "hedge"]
     poor = [
@@ -26,9 +27,10 @@ def cases() -> dict[str, tuple[float, dict[str, Any]]]:
     ]
     return {
         "farmland": (0.1, {}),
-        "thin-hedges": (0.1, {"landscape.habitats": only_hedges, "landscape.size_km": 8}),
-        "too-few": (0.1, {"landscape.habitats": only_hedges, "landscape.size_km": 8, "nest_density_scale": 0.0003}),
+        "thin-hedges": ("auto", {"landscape.habitats": only_hedges, "landscape.size_km": 12, "landscape.seed": 2}),
+        "too-thin": (0.1, {"landscape.habitats": only_hedges, "landscape.size_km": 8}),
         "depletion": (0.1, {"landscape.flowers": poor, "nest_density_scale": 0.003, "landscape.size_km": 3}),
+        "large": ("auto", {"landscape.size_km": 10}),
         "small": (0.2, {"landscape.size_km": 2, "nest_density_scale": 0.0004}),
     }
 
@@ -45,11 +47,13 @@ def main(replicates: int, chosen: list[str]) -> int:
     base = Scenario.parse({"years": 3, **farmland, "parameters": {"preset": "assessment", "starting_cocoons": 10**6}})
     print("| Case | Sample | Endpoint | Whole | Sampled level | Whole effect | Sampled effect | Bias ± SE |")
     largest = 0.0
-    for name, (sample, values) in cases().items():
+    for name, (wanted, values) in cases().items():
         if chosen and name not in chosen:
             continue
+        sample = Study.parse({"scenario": base.with_values(values), "sample": wanted}).variant().sample
         scenarios = [base.with_values({**values, "sample": share}) for share in (1, sample)]
         found = np.array([[totals(scenario, replicate) for scenario in scenarios] for replicate in range(replicates)])
+        warned = any("So thin a sample" in notice for notice in Run(scenarios[1]).notices)
         control, treated = found[:, :, 0], found[:, :, 1]
         ratio = treated.mean(axis=0) / control.mean(axis=0)
         residuals = 100 * (treated - ratio * control) / control.mean(axis=0)
@@ -58,10 +62,9 @@ def main(replicates: int, chosen: list[str]) -> int:
             ENDPOINTS, control.mean(axis=0).T, 100 * (ratio.T - 1), error, strict=True
         ):
             figures = f"{whole:,.0f} | {level / whole - 1:+.1%} | {effect:+.1f} % | {sampled:+.1f} %"
-            print(
-                f"| {name} | {sample} | {endpoint} | {figures} | {sampled - effect:+.2f} ± {spread:.2f} |", flush=True
-            )
-            largest = max(largest, abs(sampled - effect))
+            bias = f"{sampled - effect:+.2f} ± {spread:.2f}{', warned of' * warned}"
+            print(f"| {name} | {sample:.3g} | {endpoint} | {figures} | {bias} |", flush=True)
+            largest = max(largest, abs(sampled - effect) * (not warned))
     return int(largest >= MOST_BIAS)
 
 

@@ -30,7 +30,7 @@ from almass_py.osmia._pasture import Pasture
 from almass_py.osmia._poisoning import Spraying
 from almass_py.osmia._records import Records
 from almass_py.osmia._rules import rules_from
-from almass_py.osmia._sampling import FEW_FEMALES, least_sample, mean_capacity
+from almass_py.osmia._sampling import FEW_FEMALES, least_sample, mean_capacity, thinness_notices
 from almass_py.osmia._state import pack_state, unpack_state
 from almass_py.osmia._sublethal import sublethal_overrides
 from almass_py.osmia._wintering import autumn_after, autumn_of_starting_cocoons, spring_after
@@ -100,6 +100,7 @@ class OsmiaPopulationManager(Species):
         self._carried: list[tuple[Table, Table]] = []
         self._autumn = autumn_of_starting_cocoons(parameters)
         self._females = 0
+        self.notices += thinness_notices(environment.farmland, parameters, environment.sample)
 
     def overrides(self) -> tuple[type[OsmiaBase], ...]:
         """The subclasses of life stages that the scenario's settings call for. A user's classes come before them."""

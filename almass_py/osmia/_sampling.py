@@ -5,6 +5,7 @@ small polygons of one habitat that lie close together share their slots: each st
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,10 @@ from almass_py.osmia._parameters import OsmiaParameters
 
 FEW_FEMALES = 500  # simulated in a year; chance alone then moves a count by a tenth
 
+# Simulated nest sites in the square kilometre of a typical one. Among fewer, chance leaves some squares crowded and
+# others empty, and a depleted population refills them too slowly. From `python -m benchmarks.sample`.
+_FEW_NEIGHBOURS = 80
+
 _SLOTS_WANTED, _FOUNDERS_WANTED = 2000, 1000
 _LEAST_SAMPLE = 0.01
 _SLOTS_TO_STAND_ALONE = 4
@@ -24,15 +29,38 @@ _POOL_SIDES_M = (150, 300, 600)  # over the root of the sample; a pool that is s
 
 def mean_capacity(farmland: Farmland, parameters: OsmiaParameters) -> float:
     """The nests that a landscape is expected to hold."""
+    return float(_expected_slots(farmland, parameters).sum())
+
+
+def _neighbouring_slots(farmland: Farmland, parameters: OsmiaParameters) -> float:
+    """Half of all nest sites lie in a square kilometre with at least so many."""
+    east, south = (axis.astype(np.int64) // 1000 for axis in middles(farmland.landscape))
+    by_square = np.sort(np.bincount(south * (east.max() + 1) + east, _expected_slots(farmland, parameters)))
+    return float(by_square[np.searchsorted(np.cumsum(by_square), by_square.sum() / 2)])
+
+
+def _expected_slots(farmland: Farmland, parameters: OsmiaParameters) -> NDArray[np.float64]:
     natural = farmland.landscape.polygons["area_m2"].to_numpy() * farmland.nest_density.mean(axis=1)
-    return float((natural * parameters.nest_density_scale + farmland.nest_boxes).sum())
+    return natural * parameters.nest_density_scale + farmland.nest_boxes
 
 
 def least_sample(farmland: Farmland, parameters: OsmiaParameters) -> float:
     """One bee in so many, leaving enough for chance to add little to what the weather does."""
-    slots = mean_capacity(farmland, parameters)
-    times = min(slots / _SLOTS_WANTED, parameters.starting_cocoons / _FOUNDERS_WANTED, 1 / _LEAST_SAMPLE)
+    times = min(
+        mean_capacity(farmland, parameters) / _SLOTS_WANTED,
+        _neighbouring_slots(farmland, parameters) / _FEW_NEIGHBOURS,
+        parameters.starting_cocoons / _FOUNDERS_WANTED,
+        1 / _LEAST_SAMPLE,
+    )
     return 1 / max(math.floor(times), 1)
+
+
+def thinness_notices(farmland: Farmland, parameters: OsmiaParameters, sample: float) -> Iterator[str]:
+    if sample < 1 and sample * _neighbouring_slots(farmland, parameters) < _FEW_NEIGHBOURS:
+        yield (
+            f"Most simulated nest sites have fewer than {_FEW_NEIGHBOURS} others in their square kilometre. So thin a "
+            'sample has overstated a large loss by up to a tenth. Use a larger one, or sample = "auto" in a study.'
+        )
 
 
 def pools(farmland: Farmland, capacity: NDArray[np.int64], sample: float) -> NDArray[np.intp]:

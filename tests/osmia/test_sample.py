@@ -63,6 +63,23 @@ def test_auto_leaves_thousands_of_bees_in_the_smallest_landscape():
     assert Study.parse({"scenario": farmland(), "sample": "auto"}).variant().sample == 1
 
 
+@pytest.mark.parametrize(("in_one_wood", "one_in"), [(True, 6), (False, 3)])
+def test_auto_keeps_more_of_nest_sites_that_are_spread_thinly(tmp_path, in_one_wood, one_in):
+    """12,250 nest sites on 49 km²: all in one place, or 250 in each square kilometre."""
+    raster = np.zeros((7000, 7000), np.uint16)
+    for scrap in range(49):
+        south, east = (place * (10 if in_one_wood else 1000) + 400 for place in divmod(scrap, 7))
+        raster[south : south + 10, east : east + 10] = 1 + scrap
+    Landscape(raster, pd.DataFrame({"habitat": ["bare"] + ["hedge"] * 49})).save(tmp_path / "site")
+    landscape = {"path": tmp_path / "site", "habitats": [{"habitat": "hedge", "nests_min": 2.5, "nests_max": 2.5}]}
+    parameters = {"nest_density_scale": 1, "starting_cocoons": 50_000}
+    scenario = Scenario.parse({"landscape": landscape, "weather": {"climate": "netherlands"}, "parameters": parameters})
+    chosen = Study.parse({"scenario": scenario, "sample": "auto"}).variant()
+    assert chosen.sample == pytest.approx(1 / one_in)
+    for sampled, warned in ((chosen, False), (scenario.with_values({"sample": 1 / 6}), not in_one_wood)):
+        assert any("So thin a sample" in notice for notice in Run(sampled).notices) == warned
+
+
 def test_a_model_that_cannot_be_sampled_says_so():
     with pytest.raises(InputError, match="cannot simulate a share"):
         Scenario.parse({"model": "honeybee", "sample": 0.5}).check()
