@@ -16,7 +16,7 @@ from typing import Any
 
 import pandas as pd
 
-from benchmarks.osmia import ROOT, Bench, Row, hardware, scenario
+from benchmarks.osmia import ROOT, SPRAY, Bench, Row, hardware, scenario, workers
 
 _ROUNDS = 3
 Pair = tuple[Bench, Bench]  # the earlier commit, and this checkout
@@ -27,7 +27,7 @@ def years(pair: Pair) -> Iterator[Row]:
     cases = [(before, scenario(5)), (now, scenario(5)), (now, scenario(5, preset="assessment"))]
     for bench, tables in cases:
         bench.warm_up(tables)
-    rounds = [[bench.run(tables)["year_s"] for bench, tables in cases] for _ in range(_ROUNDS)]
+    rounds = [[bench.run(tables)["year_s"] for bench, tables in cases] for _ in range(_ROUNDS + 2)]
     old, paper, assessment = map(statistics.median, zip(*rounds, strict=True))
     yield Row(f"A year of `paper`: {paper:.2f} s against {old:.2f} s", old / paper, "times faster", at_least=1.3)
     yield Row(f"A year of `assessment`: {assessment:.2f} s", assessment / paper, "times `paper`", at_most=1.5)
@@ -51,18 +51,23 @@ def overhead(pair: Pair) -> Iterator[Row]:
 
 def compilation(pair: Pair) -> Iterator[Row]:
     def seconds(bench: Bench) -> float:
-        file, cache = bench.file(scenario(2, 1)), str(bench.folder / "empty cache")
+        file, cache = bench.file(scenario(2, 1)), tempfile.mkdtemp(dir=bench.folder)
         cold, warm = (_command(bench, "run", file, ALMASS_CACHE=cache) for _ in range(2))
         return cold - warm
 
-    old, new = map(seconds, pair)
+    rounds = [list(map(seconds, pair)) for _ in range(_ROUNDS)]
+    old, new = map(statistics.median, zip(*rounds, strict=True))
     yield Row(f"First compilation, against {old:.0f} s", new, "s", at_most=15)
 
 
 def first_study(pair: Pair) -> Iterator[Row]:
     def seconds(bench: Bench) -> float:
         bench.python("-m", "almass_py", "init", bench.folder / "first")
-        bench.python("-m", "almass_py", "check", study := bench.folder / "first" / "study.toml")
+        study = bench.folder / "first" / "study.toml"
+        bench.python("-m", "almass_py", "check", study)
+        bench.warm_up(
+            scenario(1, 1, **({"preset": "assessment"} if bench is pair[1] else {})) | {"applications": [SPRAY]}
+        )
         return _command(bench, "assess", study, "--workers", 2)
 
     old, new = map(seconds, pair)
@@ -87,6 +92,14 @@ def replicates(pair: Pair) -> Iterator[Row]:
     yield Row(f"Their interval: {width:.1f} against {old_width:.1f} points", width / old_width, "times", at_most=0.34)
 
 
+def two_workers(pair: Pair) -> Iterator[Row]:
+    for bench in pair:
+        bench.warm_up(scenario() | {"applications": [SPRAY]})
+    (old,), (new,) = map(workers, pair)
+    yield Row(f"Before: {old.label}", old.value, old.unit)
+    yield new
+
+
 def _command(bench: Bench, name: str, *arguments: object, **environment: str) -> float:
     out = bench.folder / name
     shutil.rmtree(out, ignore_errors=True)
@@ -94,7 +107,8 @@ def _command(bench: Bench, name: str, *arguments: object, **environment: str) ->
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (years, detailed_mask, overhead, compilation, first_study, replicates)}
+    measures = years, detailed_mask, overhead, compilation, first_study, replicates, two_workers
+    parts = {part.__name__: part for part in measures}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--commit", default="5eea01c")
     parser.add_argument("--checkout", type=Path, help="a folder that holds that commit already")
