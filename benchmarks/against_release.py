@@ -37,14 +37,15 @@ def detailed_mask(pair: Pair) -> Iterator[Row]:
     tables = scenario(2, forage_mask="detailed", pollen_depletion=True, flight_time=True)
     for bench in pair:
         bench.warm_up(tables | scenario(1, 1, **tables["parameters"]))
-    old, new = (bench.run(tables)["year_s"] for bench in pair)
+    rounds = [[bench.run(tables)["year_s"] for bench in pair] for _ in range(_ROUNDS)]
+    old, new = map(statistics.median, zip(*rounds, strict=True))
     yield Row(f"The detailed mask with both options, against {old:.1f} s", new, "s a year", at_most=2.5)
 
 
 def overhead(pair: Pair) -> Iterator[Row]:
     small = scenario(1, 10, starting_cocoons=100)
     for label, tables in (("100 bees for a year on 10 x 10 km", small), ("a model of 8 ms", {"model": "leafcutter"})):
-        rounds = [[_command(bench, "run", bench.file(tables)) for bench in pair] for _ in range(_ROUNDS + 1)]
+        rounds = [[_command(bench, "run", bench.file(tables)) for bench in pair] for _ in range(_ROUNDS + 3)]
         old, new = map(statistics.median, zip(*rounds[1:], strict=True))
         yield Row(f"`almass run` of {label}: {new:.1f} s against {old:.1f} s", new / old, "times", at_most=0.7)
 

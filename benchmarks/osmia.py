@@ -130,10 +130,13 @@ def against_the_twin(bench: Bench) -> Iterator[Row]:
 
 def workers(bench: Bench) -> Iterator[Row]:
     study = bench.file({"scenario": scenario(), "replicates": 4, "treatments": {"spray": {"applications": [SPRAY]}}})
-    one, two = (
-        bench.python("-m", "almass_py", "assess", study, "--out", bench.folder / f"study{count}", "--workers", count)[0]
-        for count in (1, 2)
-    )
+
+    def seconds(count: int) -> float:
+        out = tempfile.mkdtemp(dir=bench.folder)
+        return bench.python("-m", "almass_py", "assess", study, "--out", out, "--workers", count)[0]
+
+    taken = [seconds(count) for count in (2, 1, 1, 2)]  # in this order, a steady drift of the machine cancels
+    one, two = statistics.fmean(taken[1:3]), statistics.fmean(taken[::3])
     yield Row(
         f"Two workers against one: a study of 8 runs, {two:.0f} s against {one:.0f} s", one / two, "times", None, 1.8
     )

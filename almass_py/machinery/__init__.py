@@ -22,6 +22,7 @@ from almass_py.machinery._blocks import (
     polygon_at as polygon_at,
     polygons_at as polygons_at,
 )
+from almass_py.machinery._drawn_points import next_point as next_point, room_for_points as room_for_points
 from almass_py.machinery._flights import (
     Flights as Flights,
     compass_flights as compass_flights,
@@ -37,7 +38,6 @@ from almass_py.machinery._pattern import (
     ValueMap as ValueMap,
     Values as Values,
     discount as discount,
-    point_drawn as point_drawn,
 )
 from almass_py.machinery._places import (
     middles as middles,

@@ -102,13 +102,13 @@ def look_up_flights(group: Row, count: int, flights: Flights, land: Land) -> Non
         group.east_m[entry] = length * flights.bearings[bearing, 0]
         group.south_m[entry] = length * flights.bearings[bearing, 1]
     for entry in range(count):
-        group.across[entry] = _on_the_torus(group.east_m[entry], land.width)
-        group.down[entry] = _on_the_torus(group.south_m[entry], land.height)
+        group.across[entry] = on_the_torus(group.east_m[entry], land.width)
+        group.down[entry] = on_the_torus(group.south_m[entry], land.height)
 
 
 @kernel
-def _on_the_torus(metres: float, length: int) -> int:
-    """Without a division of whole numbers, of which the processor can do only one at a time."""
+def on_the_torus(metres: float, length: int) -> int:
+    """The nearest cell along one axis. It needs no division of whole numbers, which are done one at a time."""
     whole = np.float64(np.rint(metres))
     return np.int32(whole - length * np.floor((whole + 0.5) * (1 / length)))  # type: ignore[return-value]
 

@@ -3,24 +3,22 @@
 A point's worth is its polygon's value, discounted for distance. The nearer of equals wins, and the map is a torus.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.core import kernel, signed
+from almass_py.core import kernel
 from almass_py.landscape import Landscape
-from almass_py.machinery._blocks import Land, land_of, polygon_at
+from almass_py.machinery._blocks import Land, land_of
 from almass_py.machinery._bounds import COARSE_SHIFT, BoundKeeper, Bounds
-from almass_py.machinery._flights import shifted, wrapped
+from almass_py.machinery._flights import shifted
 from almass_py.machinery._table import Indices
 
 NOWHERE = -1
 
 Found = tuple[Indices, NDArray[np.float64]]  # for each row, a polygon or NOWHERE, and its distance
 
-_TO_COARSE = np.uint64(COARSE_SHIFT)
 _NEIGHBOURHOOD_SHIFT = 9
 
 
@@ -56,25 +54,6 @@ class ValueMap:
 @kernel
 def discount(distance: float, pattern: Pattern) -> float:
     return 1 / (1 + pattern.cost_per_m * distance) if pattern.cost_per_m else 1.0
-
-
-@kernel
-def point_drawn(x: int, y: int, pattern: Pattern, values: Values, least: float, draw: float) -> tuple[int, float]:
-    """The polygon and the distance of one of the points. NOWHERE if it is out of reach, or surely under `least`."""
-    land = values.land
-    if len(pattern.points):
-        point = np.uint64(draw * len(pattern.points))
-        (east, south), distance = place_of(point, x, y, pattern, land), pattern.distances[point]
-    else:
-        steps = pattern.reach // pattern.step
-        row, column = divmod(np.uint32(draw * (2 * steps + 1) ** 2), np.uint32(2 * steps + 1))
-        across, down = (signed(column) - steps) * pattern.step, (signed(row) - steps) * pattern.step
-        east, south = wrapped(x + across, land.width), wrapped(y + down, land.height)
-        distance = math.sqrt(across * across + down * down)
-    bound = values.bounds.by_block[south >> _TO_COARSE, east >> _TO_COARSE]
-    if (bound * (1 + 1e-9) < least * (1 + pattern.cost_per_m * distance)) | (distance > pattern.reach):
-        return NOWHERE, distance
-    return polygon_at(land, signed(east), signed(south)), distance
 
 
 def neighbours_together(x: Indices, y: Indices) -> NDArray[np.intp]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.core import derive, kernel, purpose, uniform
+from almass_py.core import Row, derive, kernel, purpose, uniform
 from almass_py.landscape import POLLEN_WORTH_A_VISIT, Landscape, Season
 from almass_py.machinery import (
     Batch,
@@ -19,7 +19,8 @@ from almass_py.machinery import (
     best_on_lattice,
     compass_steps,
     discount,
-    point_drawn,
+    next_point,
+    room_for_points,
 )
 from almass_py.osmia._base import NO_NEST, NO_PATCH
 from almass_py.osmia._parameters import OsmiaParameters
@@ -78,7 +79,7 @@ class ForageMask:
         found, appeal = Patches.room_for(len(females)), self._appeal.values
         self._find_richest(females, appeal, found)
         if self.parameters.pollen_depletion:  # if all went to the best patch, they would leave the others unused
-            _spread_out(females.rows, females.table, self.pattern, appeal, females.day, found)
+            _spread_out(females.rows, females.table, self.pattern, appeal, females.day, room_for_points(), found)
         return found
 
     def search_for_nectar(self, females: Batch) -> NDArray[np.int32] | None:
@@ -117,7 +118,9 @@ def time_on_flowers(distance: float, mask: Pattern) -> float:
 
 
 @kernel
-def _spread_out(rows: Indices, females: Rows, mask: Pattern, appeal: Values, day: int, found: Patches) -> None:
+def _spread_out(
+    rows: Indices, females: Rows, mask: Pattern, appeal: Values, day: int, room: Row, found: Patches
+) -> None:
     """One with a nest draws a point by its worth, among those nearly as good as the best, or any if crowded out."""
     for place, row in enumerate(rows):
         female = females[row]
@@ -125,12 +128,11 @@ def _spread_out(rows: Indices, females: Rows, mask: Pattern, appeal: Values, day
             continue
         top = appeal.by_polygon[found.polygon[place]] * time_on_flowers(found.distance_m[place], mask)
         least, draws = 0.0 if female.crowded_out else _AS_GOOD_AS_THE_BEST, derive(female.key, _SEARCH, day)
-        for attempt in range(_POINTS_TRIED):
-            draw = uniform(draws, _POINT, attempt)
-            polygon, distance = point_drawn(female.x, female.y, mask, appeal, least * top, draw)
-            if polygon == NO_PATCH:
-                continue
+        attempt = -1
+        while attempt < _POINTS_TRIED:
+            untried = draws, _POINT, attempt + 1, _POINTS_TRIED
+            attempt, polygon, distance = next_point(female.x, female.y, mask, appeal, least * top, untried, room)
             share = appeal.by_polygon[polygon] * time_on_flowers(distance, mask) / top
-            if share >= least and uniform(draws, _SETTLING, attempt) < share:
+            if polygon != NO_PATCH and share >= least and uniform(draws, _SETTLING, attempt) < share:
                 found.polygon[place], found.distance_m[place] = polygon, distance
                 break
