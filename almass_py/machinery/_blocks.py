@@ -133,10 +133,8 @@ def _scan_strip(
     found = 0
     for column in range(land.blocks.shape[1]):
         block, first_pair, previous = row * land.width + column, found, -1
-        width = min(_SIDE, land.width - column * _SIDE)
-        plain = width == _SIDE and _has_one_polygon(strip, column * _SIDE)
-        for y in range(1 if plain else len(strip)):
-            for x in range(1 if plain else width):
+        for y in range(len(strip)):
+            for x in range(min(_SIDE, land.width - column * _SIDE)):
                 polygon = land.cells[kept, y, x] = strip[y, np.uint64(column * _SIDE + x)]
                 if polygon != previous and seen_in[polygon] != block:
                     seen_in[polygon] = block
@@ -147,15 +145,6 @@ def _scan_strip(
         land.blocks[row, column] = ~kept if mixed else previous
         kept += mixed
     return found, kept
-
-
-@kernel
-def _has_one_polygon(strip: NDArray[Any], left: int) -> bool:
-    first, differences = strip[0, left], 0
-    for y in range(len(strip)):
-        for x in range(_SIDE):
-            differences |= signed(strip[y, np.uint64(left + x)] ^ first)
-    return differences == 0
 
 
 @kernel
