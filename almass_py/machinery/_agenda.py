@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from almass_py.core import kernel
+from almass_py.machinery._bits import lowest_bit
 from almass_py.machinery._table import Indices
 
 _END = -1
@@ -33,13 +34,13 @@ class Agenda:
 @kernel
 def first_past(sums: NDArray[np.float64], since: int, need: float, earliest: int, last: int) -> int:
     """The first day from `earliest` by which a running sum has grown by more than `need`, or else `last`."""
-    day, short = earliest, _DAYS_AT_ONCE
-    while short == _DAYS_AT_ONCE and day < last:
-        short = 0
+    for day in range(earliest, last, _DAYS_AT_ONCE):
+        passed = 0
         for ahead in range(_DAYS_AT_ONCE):
-            short += sums[np.uint64(min(day + ahead, last))] - sums[since] <= need
-        day += short
-    return min(day, last)
+            passed |= (sums[np.uint64(min(day + ahead, last))] - sums[since] > need) << ahead
+        if passed:
+            return min(day + lowest_bit(passed), last)
+    return last
 
 
 @kernel

@@ -49,7 +49,7 @@ class WeightMap:
         self.weights = Weights(land_of(landscape), pieces, values, so_far, np.zeros(1))
 
     def update(self, by_polygon: NDArray[np.float32]) -> None:
-        self.weights.by_polygon[:] = by_polygon
+        self.weights.by_polygon[:] = np.fmax(by_polygon, 0)  # one NaN would spoil all later sums
         _add_up(self.weights.pieces.polygon, self._cells, self.weights.by_polygon, self.weights.so_far)
         highest, land = float(self.weights.by_polygon.max()), self.weights.land
         self.weights.highest[0] = highest * (

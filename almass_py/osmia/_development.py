@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from almass_py.core import DAYS_PER_YEAR, Row, kernel, purpose, signed, uniform
-from almass_py.machinery import Indices, Rows, first_past, row_at
+from almass_py.machinery import Indices, Rows, first_past
 from almass_py.osmia._base import (
     BACKGROUND,
     BOMBYLID,
@@ -93,10 +93,11 @@ def die_of_parasites(rows: Indices, cells: Rows) -> None:
 
 
 @kernel
-def kill_subsequent_cells(rows: Indices, cells: Rows, their_nests: Indices, nests: Rows) -> None:
+def kill_subsequent_cells(rows: Indices, cells: Rows, nests: Rows) -> None:
     """A bombylid on its way out kills every cell that has by then been built between it and the entrance."""
-    for place, row in enumerate(rows):
-        cell, nest = cells[row], row_at(nests, their_nests, place)
+    for row in rows:
+        cell = cells[row]
+        nest = nests[cell.nest]
         if cell.entered[EGG] < nest.bombylid_day:
             if cell.fate == POISONED_PROVISION and cell.last_day == nest.bombylid_day:
                 cell.fate = BOMBYLID_CHAIN

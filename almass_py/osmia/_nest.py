@@ -31,7 +31,7 @@ class Nest(OnTheMap):
 
     def kill_all_subsequent_cells(self, eggs: Batch) -> None:
         """A bombylid that leaves its host kills the cells nearer the entrance. There is a nest for each egg."""
-        kill_subsequent_cells(eggs.rows, eggs.table, self.rows, self.table)
+        kill_subsequent_cells(eggs.rows, eggs.table, self.table)
 
     def add_eggs(self, eggs: Batch) -> None:
         """Each egg's fate is settled, and with it the time for which its nest is occupied."""

@@ -218,3 +218,19 @@ def test_what_cannot_be_set_says_how_and_a_bee_stays_as_she_was_taken(steady):
     assert female.eggs_laid == laid and female.key not in [other.key for other in run.population.bees("female")]
     with pytest.raises(AttributeError, match="has passed"):
         female.egg_load = 3
+
+
+def test_a_rule_for_some_of_the_eggs_finds_each_ones_own_nest(steady):
+    class SomeEggs(Nest):
+        def kill_all_subsequent_cells(self, eggs):
+            super().kill_all_subsequent_cells(eggs[eggs.draw("walls") < 0.5])
+
+    class SomeOfBoth(Nest):
+        def kill_all_subsequent_cells(self, eggs):
+            thin = eggs.draw("walls") < 0.5
+            Nest.kill_all_subsequent_cells(self[thin], eggs[thin])
+
+    scenario = steady(parasitism_per_hour=0.005, bombylid_share=1.0)
+    results = [simulate(scenario, model=model_with(nest_class=nest)) for nest in (SomeEggs, SomeOfBoth)]
+    assert_same_results(*results)
+    assert (results[0].deaths.cause == "bombylid_chain").any()

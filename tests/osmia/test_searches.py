@@ -8,7 +8,7 @@ import pytest
 
 from almass_py import Simulation
 from almass_py.landscape import Farmland, Landscape, generate_landscape
-from almass_py.machinery import Batch, Table, land_of, polygon_at, polygons_at
+from almass_py.machinery import Batch, Table, first_past, land_of, polygon_at, polygons_at
 from almass_py.osmia import ForageMask, ForageMaskDetailed, ForageRange, OsmiaNestManager, OsmiaParameters
 from almass_py.osmia._base import ADULT
 from almass_py.osmia._nest_search import CLAIM, claim_sites, disperse, find_sites
@@ -76,6 +76,28 @@ def test_forage_masks_find_the_best_and_nearest_point(land, step, reach, points,
         else:
             assert (found_at, worth[patch]) == pytest.approx((distance[best], worth[seen[best]]))
             assert step or patch == seen[best]
+
+
+@pytest.mark.parametrize("kind", [ForageMask, ForageMaskDetailed, ForageRange])
+def test_an_appeal_that_is_no_number_counts_as_none(land, kind):
+    class WithGaps(kind):
+        def appeal(self, day, pollen):
+            return np.where(pollen > 0, super().appeal(day, pollen), np.float32("nan"))
+
+    random = np.random.default_rng(7)
+    pollen, females = (
+        random.choice([0, 0, 2, 3], len(land.polygons)),
+        females_at(*random.integers(1537, size=(2, 99)), 99),
+    )
+    found = [surveyed_mask(mask, land, pollen, OsmiaParameters()).search(females) for mask in (kind, WithGaps)]
+    np.testing.assert_array_equal(*found)
+
+
+def test_the_first_day_past_a_need_is_found_although_the_sum_may_fall_again():
+    sums = np.cumsum(np.random.default_rng(8).normal(0.2, 1, 101))
+    for since in range(100):
+        expected = next((day for day in range(since + 1, 100) if sums[day] - sums[since] > 3), 100)
+        assert first_past(sums, since, 3.0, since + 1, 100) == expected
 
 
 def test_the_detailed_mask_finds_a_strip_that_lies_between_the_spokes():
