@@ -24,7 +24,7 @@ Pair = tuple[Bench, Bench]  # the earlier commit, and this checkout
 
 def years(pair: Pair) -> Iterator[Row]:
     before, now = pair
-    cases = [(before, scenario(5)), (now, scenario(5)), (now, scenario(5, preset="assessment"))]
+    cases = [(before, scenario()), (now, scenario()), (now, scenario(preset="assessment"))]
     for bench, tables in cases:
         bench.warm_up(tables)
     rounds = [[bench.run(tables)["year_s"] for bench, tables in cases] for _ in range(_ROUNDS + 2)]
