@@ -41,6 +41,7 @@ from almass_py.core._random import (
 )
 from almass_py.core._settings import InputPath as InputPath, Settings as Settings
 from almass_py.core._simulation import PopulationManager, Simulation
+from almass_py.core._sums import add_by_group as add_by_group
 from almass_py.core._values import MaybeThousands as MaybeThousands
 from almass_py.core._version import __version__ as __version__
 

@@ -53,13 +53,6 @@ def best_liked(offer: Offer, kinds: Kinds, day: int, enough: float, by_kind: Flo
 
 
 @kernel
-def add_by_kind(by_polygon: Floats, kind: NDArray[np.intp], by_kind: Floats) -> None:
-    for polygon, amount in enumerate(by_polygon):
-        if amount:
-            by_kind[kind[polygon]] += amount
-
-
-@kernel
 def split_among_plants(
     offer: Offer, kinds: Kinds, day: int, weights: Floats, by_kind: Floats, by_plant: Floats
 ) -> None:

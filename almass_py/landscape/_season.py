@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from almass_py.core import DAYS_PER_YEAR, InputError
+from almass_py.core import DAYS_PER_YEAR, InputError, add_by_group
 from almass_py.landscape._clock import REFERENCE_LATITUDE, Floats
 from almass_py.landscape._flora import (
     ALL,
@@ -23,7 +23,7 @@ from almass_py.landscape._flora import (
 )
 from almass_py.landscape._habitats import Habitats
 from almass_py.landscape._mowing import CutCalendars
-from almass_py.landscape._offer import Kinds, Offer, add_by_kind, best_liked, split_among_plants
+from almass_py.landscape._offer import Kinds, Offer, best_liked, split_among_plants
 from almass_py.landscape._rows import folded
 from almass_py.landscape._stages import Bloom, Days, Stages
 
@@ -133,7 +133,7 @@ class Season:
         if np.shape(amount_by_polygon) != self.cover.shape:
             raise ValueError(f"by_plant takes an amount for each of the {len(self.cover):,} polygons.")
         amounts = np.zeros(len(kinds.cover))
-        add_by_kind(np.asarray(amount_by_polygon, np.float64), kinds.of_polygon, amounts)
+        add_by_group(np.asarray(amount_by_polygon, np.float64), kinds.of_polygon, amounts)
         split_among_plants(
             self._offer, kinds, day, self._flora.weights[PREFERRED if preferred else ALL], amounts, by_plant
         )

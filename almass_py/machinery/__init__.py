@@ -45,7 +45,7 @@ from almass_py.machinery._places import (
     polygons_on_grid as polygons_on_grid,
     random_places as random_places,
 )
-from almass_py.machinery._rationing import add_by_group as add_by_group, ration as ration
+from almass_py.machinery._rationing import ration as ration
 from almass_py.machinery._record import Record as Record
 from almass_py.machinery._table import Indices as Indices, Rows as Rows, Table as Table
 from almass_py.machinery._team import Team as Team

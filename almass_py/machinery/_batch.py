@@ -29,8 +29,8 @@ class Batch:
     _table: Table
     _seen: dict[str, Any] | None
 
-    def __init__(self, table: Table, rows: Indices, day: int) -> None:
-        vars(self).update(_table=table, rows=rows, day=day, _seen=None)
+    def __init__(self, table: Table, rows: Indices, day: int, **more: Any) -> None:
+        vars(self).update(more, _table=table, rows=rows, day=day, _seen=None)
 
     @property
     def table(self) -> Rows:
@@ -92,7 +92,7 @@ class Batch:
 
     def _like(self, rows: Indices) -> Self:
         other = object.__new__(type(self))
-        other.__dict__.update(self.__dict__, rows=rows, _seen=None)
+        vars(other).update(vars(self), rows=rows, _seen=None)
         return other
 
     def _values(self, name: str) -> NDArray[Any]:

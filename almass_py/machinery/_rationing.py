@@ -1,7 +1,6 @@
 """Sharing out each polygon's free slots among claims that several threads have made."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,14 +22,6 @@ def ration(claims: Sequence[Rows], free: NDArray[np.int64]) -> None:
     _refuse_the_excess(np.argsort(rank), polygon, free, granted)
     for some, rivals in zip(claims, contested, strict=True):
         some["granted"][rivals], granted = granted[: len(rivals)], granted[len(rivals) :]
-
-
-@kernel
-def add_by_group(amounts: NDArray[np.integer], group: NDArray[np.intp], totals: NDArray[Any]) -> None:
-    """As `np.add.at`. It is quickest if most amounts are 0."""
-    for index, amount in enumerate(amounts):
-        if amount:
-            totals[group[index]] += amount
 
 
 @kernel

@@ -24,15 +24,7 @@ class OnTheMap(Batch):
 
     def __init__(self, part: Lineages, table: Table, rows: Indices) -> None:
         calendar = part.year.calendar
-        self.__dict__.update(
-            _table=table,
-            rows=rows,
-            day=calendar.day,
-            _seen=None,
-            _part=part,
-            _year_made=calendar.year,
-            _nests=part.nests,
-        )
+        super().__init__(table, rows, calendar.day, _part=part, _year_made=calendar.year, _nests=part.nests)
 
     @property
     def parameters(self) -> Any:

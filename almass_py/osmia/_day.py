@@ -75,7 +75,7 @@ def forage(part: Lineages) -> None:
         add_up_demand(nesters.rows, nesters.table, *part.demand)
     if part.year.spraying and len(part.year.spraying.residues):
         living = part.bees(FEMALE, part.living)
-        if nestless := part.bees(FEMALE, living.rows[living.table["nest"][living.rows] == NO_NEST]):
+        if nestless := living[living.table["nest"][living.rows] == NO_NEST]:
             nestless.find_patch()
         if living:
             living.find_nectar()

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.core import Key, PopulationManager, Simulation, generator
+from almass_py.core import Key, PopulationManager, Simulation, add_by_group, generator
 from almass_py.landscape import Farmland
-from almass_py.machinery import ChanceMap, Flights, Rows, add_by_group, compass_flights, free_flights, ration
+from almass_py.machinery import ChanceMap, Flights, Rows, compass_flights, free_flights, ration
 from almass_py.osmia._nest_search import Sites
 from almass_py.osmia._parameters import OsmiaParameters
 from almass_py.osmia._sampling import pools, scaled

@@ -59,7 +59,7 @@ def thinness_notices(farmland: Farmland, parameters: OsmiaParameters, sample: fl
     if sample < 1 and sample * _neighbouring_slots(farmland, parameters) < _FEW_NEIGHBOURS:
         yield (
             f"Most simulated nest sites have fewer than {_FEW_NEIGHBOURS} others in their square kilometre. So thin a "
-            'sample has overstated a large loss by up to a tenth. Use a larger one, or sample = "auto" in a study.'
+            'sample can misstate a loss by a tenth or more. Use a larger one, or sample = "auto" in a study.'
         )
 
 
