@@ -10,12 +10,13 @@ from almass_py.landscape._farmland import (
     Farmland,
     load_farmland,
 )
-from almass_py.landscape._flora import CANOPY as CANOPY
+from almass_py.landscape._flora import CANOPY as CANOPY, Tastes
 from almass_py.landscape._folder import HEADER as HEADER, POLYGONS as POLYGONS, RASTER as RASTER
 from almass_py.landscape._generator import generate_landscape
 from almass_py.landscape._habitats import Habitats
 from almass_py.landscape._landscape import CROP_COLUMN as CROP_COLUMN, Landscape
 from almass_py.landscape._limits import MAX_POLYGONS as MAX_POLYGONS, check_size as check_size
+from almass_py.landscape._places import Place as Place, Point as Point
 from almass_py.landscape._raster import (
     Bands as Bands,
     Raster as Raster,
@@ -39,4 +40,13 @@ from almass_py.landscape._site import (
     site_notices as site_notices,
 )
 
-__all__ = ["Farmland", "Habitats", "Landscape", "LandscapeSettings", "Season", "generate_landscape", "load_farmland"]
+__all__ = [
+    "Farmland",
+    "Habitats",
+    "Landscape",
+    "LandscapeSettings",
+    "Season",
+    "Tastes",
+    "generate_landscape",
+    "load_farmland",
+]

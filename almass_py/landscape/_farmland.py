@@ -13,6 +13,7 @@ from almass_py.core import DAYS_PER_YEAR, InputError, Problems, date_of, generat
 from almass_py.landscape._changes import apply_changes, check_changes, whole_numbers
 from almass_py.landscape._clock import REFERENCE_LATITUDE, REFERENCE_TEMPERATURE
 from almass_py.landscape._crops import CropPlan, Indices, habitat_indices
+from almass_py.landscape._flora import Tastes
 from almass_py.landscape._folder import POLYGONS
 from almass_py.landscape._generator import cached_landscape
 from almass_py.landscape._habitats import Habitats, overridden_habitats
@@ -36,7 +37,7 @@ class Farmland:
 
     def __init__(self, landscape: Landscape, *, key: Any = 0, settings: LandscapeSettings | None = None) -> None:
         settings = settings or LandscapeSettings()
-        self._key = key
+        self.key = key
         self.habitats = _habitats_of(settings)
         problems = Problems()
         with problems.collect():
@@ -102,6 +103,7 @@ class Farmland:
         latitude: float | None = None,
         fields_differ: bool = False,
         fit_to_spray: NDArray[np.bool_] | None = None,
+        tastes: Tastes | None = None,
     ) -> Season:
         """A year's crops and flowers, given its 365 daily mean temperatures or else in the reference climate.
 
@@ -113,10 +115,11 @@ class Farmland:
             REFERENCE_TEMPERATURE if temperature is None else temperature,
             latitude=REFERENCE_LATITUDE if latitude is None else latitude,
             established=self.established(year),
-            draws=(generator(self._key, "field shifts", year), generator(self._key, "mowing", year))
+            draws=(generator(self.key, "field shifts", year), generator(self.key, "mowing", year))
             if fields_differ
             else None,
             fit_to_spray=fit_to_spray,
+            tastes=tastes,
         )
 
     def summary(self, *, year: int = 1) -> pd.DataFrame:

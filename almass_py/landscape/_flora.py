@@ -1,13 +1,15 @@
 """The plant, flower and stage tables as arrays, and what one year's weather makes of them."""
 
+import copy
 import functools
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from almass_py.core import DAYS_PER_YEAR
+from almass_py.core import DAYS_PER_YEAR, InputError, suggestion
 from almass_py.landscape._clock import (
     REFERENCE_LATITUDE,
     REFERENCE_TEMPERATURE,
@@ -23,6 +25,17 @@ CANOPY, SWARD = range(2)
 _REFERENCE_SUM = sum_from_new_year(REFERENCE_TEMPERATURE, REFERENCE_LATITUDE)
 
 
+class Tastes(NamedTuple):
+    """What the pollen of each plant is worth to a species, from 0 to 1.
+
+    A plant that is not `liked` is worth `others`. If that is None, the species follows the plant table's column
+    `preference`, which is the red mason bee's, and a preference that the scenario gives there comes first.
+    """
+
+    liked: Mapping[str, float]
+    others: float | None = None
+
+
 class Flora:
     """What grows where, whatever the year. `amounts[plant, cover]` is in mg/m² on each day in flower."""
 
@@ -33,8 +46,7 @@ class Flora:
         self.rows: list[Any] = list(plants.itertuples())
         self.scales = {plant: scale for plant, scale in scales.items() if len(scale.listed)}
         self.layer = np.where(plants["layer"] == "sward", SWARD, CANOPY)
-        preference = plants["preference"].to_numpy(float)
-        self.weights = np.array([np.ones(len(plants)), preference, preference * plants["nectar"].to_numpy(bool)])
+        self.weights = self._weights([row.preference for row in self.rows])
         self.amounts = np.zeros((len(plants), len(covers)))
         self.main_plant: dict[str, str] = {}
         for row in flowers.itertuples():
@@ -45,6 +57,35 @@ class Flora:
         self.keeps_dates = self.amounts[np.array(dated, bool)].any(axis=0) | np.array(
             [name in self.scales and self.scales[name].is_dated for name in map(self.staged_plant, covers)]
         )
+
+    def _weights(self, preference: list[float]) -> Floats:
+        return np.array(
+            [np.ones(len(preference)), preference, np.multiply(preference, [row.nectar for row in self.rows])]
+        )
+
+    def as_liked(self, tastes: Tastes | None) -> "Flora":
+        """The same plants, weighted by the tastes of a species."""
+        if tastes is None or tastes == ({}, None):
+            return self
+        return _as_liked(self, tuple(tastes.liked.items()), tastes.others)
+
+    def with_preferences(self, liked: Mapping[str, float], others: float | None) -> "Flora":
+        for plant, worth in liked.items():
+            if plant not in self.plants:
+                raise InputError(
+                    f"the species has a taste for the unknown plant '{plant}'. {suggestion(plant, self.plants)}"
+                )
+            if not 0 <= worth <= 1:
+                raise InputError(f"the species' taste for {plant} is {worth:g}, but should be from 0 to 1.")
+        if others is None:
+            worths = [
+                row.preference if row.own_preference else liked.get(row.plant, row.preference) for row in self.rows
+            ]
+        else:
+            worths = [liked.get(plant, others) for plant in self.plants]
+        other = copy.copy(self)
+        other.weights = self._weights(worths)
+        return other
 
     def _plant_in(self, name: str, cover: int, row: Any) -> None:
         """The main plant is the first listed, unless that was taken out and another of its layer put in."""
@@ -60,6 +101,11 @@ class Flora:
 
     def main_layer(self, name: str) -> int:
         return int(self.layer[self.plants.index(self.main_plant[name])]) if name in self.main_plant else CANOPY
+
+
+@functools.lru_cache(maxsize=16)  # runs then share each year's flowering
+def _as_liked(flora: Flora, liked: tuple[tuple[str, float], ...], others: float | None) -> Flora:
+    return flora.with_preferences(dict(liked), others)
 
 
 class Phenology:

@@ -16,7 +16,7 @@ from almass_py.landscape._stages import StageScale
 
 _DATA = Path(__file__).parent / "data"
 _NEW_HABITAT = {"crop": False, "nests_min": 0.0, "nests_max": 0.0, "colour": "#b07aa1", "planted": False}
-_NEW_PLANT = {"preference": 1.0, "nectar": True, "raised": 1.0}
+_NEW_PLANT = {"preference": 1.0, "nectar": True, "raised": 1.0, "own_preference": False}
 _NO_MOWING = {"cuts": 0, "first_cut": 1, "spread_days": 0, "interval_days": 35, "source": "assumed"}
 _PERMANENT_CROPS = ("orchard", "vineyard", "berries", "permanent_crop")
 _USERS_OWN = "the scenario"
@@ -108,7 +108,7 @@ def overridden_habitats(
     stage_rows = [row for rows in tables.stages.values() for _, row in sorted(rows.items())]
     return Habitats(
         pd.DataFrame(list(tables.habitats.values()), columns=["habitat", *_NEW_HABITAT, "source"]),
-        pd.DataFrame(list(tables.plants.values()), columns=[*PlantRow.model_fields, "own_days"]),
+        pd.DataFrame(list(tables.plants.values()), columns=[*PlantRow.model_fields, "own_days", "own_preference"]),
         pd.DataFrame(list(tables.flowers.values()), columns=list(FlowerRow.model_fields)),
         pd.DataFrame(stage_rows, columns=list(StageRow.model_fields)),
         pd.DataFrame(list(tables.mowing.values()), columns=list(MowingRow.model_fields)),
@@ -145,10 +145,12 @@ class _Tables:
             self.stages[name] = {bbch: row | {"plant": name} for bbch, row in self.stages[like].items()}
 
     def add_plant(self, row: dict[str, Any]) -> None:
-        self.plants[row["plant"]] = row | {"own_days": False}
+        self.plants[row["plant"]] = row | {"own_days": False, "own_preference": False}
 
     def set_plant(self, row: dict[str, Any]) -> None:
         name = row["plant"]
+        if "preference" in row:
+            row["own_preference"] = True
         if "first_day" not in row:
             if name not in self.plants:
                 raise _unknown("plant", name, self.plants, " A new plant needs its first_day and last_day.")

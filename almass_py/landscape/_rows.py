@@ -65,7 +65,7 @@ class PlantRow(Settings):
     )
     last_day: Day | None = Field(default=None, description="Its last day in flower in the reference climate.")
     preference: Annotated[float, Field(ge=0, le=1)] | None = Field(
-        default=None, description="What its pollen is worth to the bee, from 0 to 1. A new plant has 1."
+        default=None, description="What its pollen is worth to the red mason bee, from 0 to 1. A new plant has 1."
     )
     nectar: bool | None = Field(default=None, description="Whether it has nectar. A new plant has.")
     layer: Annotated[Literal["canopy", "sward"], BeforeValidator(as_name)] | None = Field(

@@ -19,6 +19,7 @@ from almass_py.landscape._flora import (
     SWARD,
     WITH_NECTAR,
     Phenology,
+    Tastes,
     phenology_of,
 )
 from almass_py.landscape._habitats import Habitats
@@ -38,7 +39,7 @@ class Season:
     `cover[polygon]` is this year's crop, or else the habitat, as a place in `habitats.names`. `shift[polygon]` is the
     days by which it is later than the average field. `pollen_on` follows each polygon's own shift, cuts and age,
     while `pollen[day - 1, cover]` and `bloom` describe an average, mature one. `fit_to_spray[day - 1]` says whether the
-    weather allows a spray.
+    weather allows a spray. Whatever is "preferred" or "liked" follows the `tastes` of the species that asks.
     """
 
     def __init__(
@@ -51,6 +52,7 @@ class Season:
         established: Floats | None = None,
         draws: tuple[np.random.Generator, np.random.Generator] | None = None,
         fit_to_spray: NDArray[np.bool_] | None = None,
+        tastes: Tastes | None = None,
     ) -> None:
         temperature = np.asarray(temperature, np.float64)
         if temperature.shape != (DAYS_PER_YEAR,) or not np.isfinite(temperature).all():
@@ -59,7 +61,7 @@ class Season:
         self.habitats = habitats
         self.plants = habitats.flora.plants
         self.fit_to_spray = np.ones(DAYS_PER_YEAR, bool) if fit_to_spray is None else fit_to_spray
-        self._flora = habitats.flora
+        self._flora = habitats.flora.as_liked(tastes)
         self._year = phenology_of(self._flora, temperature.tobytes(), latitude)
         self._established = np.ones(len(cover)) if established is None else established
         self._cuts = habitats.cutting.calendars

@@ -45,6 +45,7 @@ def load_inputs(scenario: ScenarioTables, *, replicate: int = 0, broken: Collect
             environment.farmland = load_farmland(scenario.landscape, key=key)
     if scenario.trial:
         environment = _trial_site(scenario, scenario.trial, key, problems)
+    environment.tastes = scenario.species.tastes(parameters)
     with problems.collect("weather"):
         _add_weather(environment, scenario, key, replicate)
     if environment.farmland is not None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from almass_py.core import InputError
 
 if TYPE_CHECKING:  # the non-spatial models start faster without the map libraries
-    from almass_py.landscape import Farmland, Season
+    from almass_py.landscape import Farmland, Season, Tastes
     from almass_py.pesticides import Exposure
     from almass_py.weather import Weather, WeatherYear
 
@@ -20,7 +20,7 @@ _MOST_WIND_FOR_SPRAYING = 4.5  # m/s, as in ALMaSS
 class Environment:
     """The weather, land and pesticides of one run. What the model does not take is None.
 
-    `sample` is the share of the animals that is simulated.
+    `sample` is the share of the animals that is simulated, and `tastes` are those of the species.
     """
 
     weather: Weather | None = None
@@ -28,6 +28,7 @@ class Environment:
     farmland: Farmland | None = None
     exposure: Exposure | None = None
     sample: float = 1.0
+    tastes: Tastes | None = None
     _season: tuple[int, Season] | None = field(default=None, init=False, repr=False)
 
     def season(self, year: int) -> Season:
@@ -42,6 +43,7 @@ class Environment:
                 latitude=self.weather.latitude,
                 fields_differ=True,
                 fit_to_spray=_fit_to_spray(weather),
+                tastes=self.tastes,
             )
             self._season = year, self.exposure.year(year, season).season if self.exposure else season
         return self._season[1]

@@ -1,7 +1,7 @@
 """What the engine needs from a model in order to check, run, store and report it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 from almass_py.core import MAX_YEARS, Chart, Parameters, PopulationManager, Simulation
 from almass_py.species._doubt import Assumption, Harm
 from almass_py.species._environment import Environment
+
+if TYPE_CHECKING:
+    from almass_py.landscape import Tastes
 
 
 class Species(PopulationManager):
@@ -59,6 +62,11 @@ class Species(PopulationManager):
     def problems(cls, parameters: Any, environment: Environment) -> Iterator[str]:
         """Override to refuse, before the run, an environment in which the model cannot start."""
         return iter(())
+
+    @classmethod
+    def tastes(cls, parameters: Any) -> "Tastes | None":
+        """What the pollen of each plant is worth to it. Every `environment.season` then follows these."""
+        return None
 
     @classmethod
     def least_sample(cls, parameters: Any, environment: Environment) -> float:
