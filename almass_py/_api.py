@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from almass_py._reporting import write_report
-from almass_py.core import InputError
+from almass_py.core import InputError, holding
 from almass_py.plugins import Model, Probes
 from almass_py.results import CHECKPOINT, Checkpoint, Results, check_results_folder, results_folder, write_files
 from almass_py.scenario import Run, Scenario, inputs_digest
@@ -37,18 +37,18 @@ def run(
     else:
         scenario = Scenario.load(scenario, model=model, probes=probes)
     folder = None if out is None else Path(out)
-    start = None
-    if folder is not None:
-        check_results_folder(folder, force=force)
-        start = _interrupted_run(folder / CHECKPOINT, scenario, replicate) if resume else None
-    elif resume:
+    if resume and folder is None:
         raise InputError("To resume, give `out`, the folder of the interrupted run.")
-    results = _simulate(Run(scenario, replicate=replicate, threads=threads, start=start), folder, progress)
-    if folder is not None:
-        with results_folder(folder, force=force) as scratch:
-            write_files(scratch, results.record, results.tables, results.maps)
-        (folder / CHECKPOINT).unlink(missing_ok=True)
-        write_report("write_run_report", results, folder / "report.html")
+    with holding(folder):
+        if folder is not None:
+            check_results_folder(folder, force=force)
+        start = _interrupted_run(folder / CHECKPOINT, scenario, replicate) if folder and resume else None
+        results = _simulate(Run(scenario, replicate=replicate, threads=threads, start=start), folder, progress)
+        if folder is not None:
+            with results_folder(folder, force=force) as scratch:
+                write_files(scratch, results.record, results.tables, results.maps)
+            (folder / CHECKPOINT).unlink(missing_ok=True)
+            write_report("write_run_report", results, folder / "report.html")
     return results
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from almass_py._reporting import write_report
-from almass_py.core import InputError, atomic_folder, check_out_folder, checksum
+from almass_py.core import InputError, atomic_folder, check_out_folder, checksum, holding
 from almass_py.laboratory import SubstanceFit, fit_groups, read_groups
 from almass_py.pesticides import SUBSTANCE_FILE_NAME
 
@@ -38,26 +38,25 @@ def fit_substance(
         raise InputError(f"--test is given {len(tests)} times for {count} files. Give it once, or once for each.")
     if len({path.resolve() for path in (*fitted, *predicted)}) < count:
         raise InputError("A file is named twice, so its animals would count twice. Name each once.")
-    if out is not None:
-        check_out_folder(Path(out), SUBSTANCE_FILE_NAME, force=force)
     tests = tests if len(tests) == count else (tests or [""]) * count
-    fit = fit_groups(
-        read_groups(fitted, tests[: len(fitted)], ng_per_unit=ng_per_unit, steps=steps),
-        read_groups(predicted, tests[len(fitted) :], ng_per_unit=ng_per_unit, steps=steps),
-        name=name or fitted[0].stem,
-        files=fitted,
-        tested_on=tested_on,
-        fit_background=fit_background,
-    )
-    if out is not None:
-        with atomic_folder(Path(out), SUBSTANCE_FILE_NAME) as scratch:
-            fit.write(scratch)
-            write_report(
-                "write_substance_report",
-                fit,
-                scratch / "report.html",
-                {str(one): checksum(one) for one in fitted + predicted},
-            )
+    folder = None if out is None else Path(out)
+    with holding(folder):
+        if folder is not None:
+            check_out_folder(folder, SUBSTANCE_FILE_NAME, force=force)
+            check_out_folder(folder, "report.html", force=force)  # another command's
+        fit = fit_groups(
+            read_groups(fitted, tests[: len(fitted)], ng_per_unit=ng_per_unit, steps=steps),
+            read_groups(predicted, tests[len(fitted) :], ng_per_unit=ng_per_unit, steps=steps),
+            name=name or fitted[0].stem,
+            files=fitted,
+            tested_on=tested_on,
+            fit_background=fit_background,
+        )
+        if folder is not None:
+            with atomic_folder(folder, SUBSTANCE_FILE_NAME) as scratch:
+                fit.write(scratch)
+                inputs = {str(one): checksum(one) for one in fitted + predicted}
+                write_report("write_substance_report", fit, scratch / "report.html", inputs)
     return fit
 
 

@@ -6,9 +6,9 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -32,6 +32,30 @@ def loaded_plugin(file: Path | None) -> Plugin | None:
     from almass_py import load_plugin
 
     return None if file is None else load_plugin(file)
+
+
+def pairs(options: Iterable[str] | None, flag: str) -> dict[str, str]:
+    """The values of an option that is written NAME=VALUE, and may be repeated for other names."""
+    from almass_py.core import InputError
+
+    found: dict[str, str] = {}
+    for option in options or ():
+        name, equals, value = (part.strip() for part in option.partition("="))
+        if not equals:
+            raise InputError(f"{flag} {option} has no value. Write NAME=VALUE.")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{name} is given twice, as {found[name]} and as {value}. Give it once.")
+    return found
+
+
+def set_values(options: Iterable[str] | None) -> dict[str, Any]:
+    import tomllib
+
+    values: dict[str, Any] = pairs(options, "--set")
+    for name, text in values.items():
+        with suppress(tomllib.TOMLDecodeError):  # the shell has taken the quotes off a text
+            values[name] = tomllib.loads(f"value = {text}")["value"]
+    return values
 
 
 def say(text: str) -> None:

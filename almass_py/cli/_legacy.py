@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from almass_py.cli._common import Force, notify, say
-from almass_py.cli._run import _name_and_value
+from almass_py.cli._common import Force, notify, say, set_values
 
 
 def convert(
@@ -27,7 +26,7 @@ def convert(
     from almass_py import convert_run_directory
     from almass_py.legacy import SCENARIO
 
-    notify(convert_run_directory(directory, out, values=dict(map(_name_and_value, settings or ())), force=force))
+    notify(convert_run_directory(directory, out, values=set_values(settings), force=force))
     say(f'Wrote {out / SCENARIO}. Next:\n  almass run "{out / SCENARIO}" --out "{out / "run"}"')
 
 

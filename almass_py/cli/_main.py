@@ -3,9 +3,11 @@
 import errno
 import io
 import sys
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from almass_py._startup import take_over_process
 from almass_py.cli import _import, _landscape, _legacy, _run, _sensitivity, _studies, _substance, _validate, _weather
@@ -46,6 +48,31 @@ landscape.command()(_legacy.export)
 weather.command()(_weather.show)
 substance.command()(_substance.fit)
 substance.command()(_substance.show)
+
+
+class _Command(TyperCommand):
+    """Refuses an option that is given twice, of which only the last would count, and holds its --out folder."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given: list[Any] = self.make_parser(ctx).parse_args(list(args))[2]
+        for option in given:
+            is_switch = getattr(option, "is_flag", False) and not option.secondary_opts
+            if given.count(option) > 1 and not option.multiple and not is_switch:
+                joining = " To use two plugins, import both in one file." * (option.name == "plugin")
+                ctx.fail(f"{option.opts[0]} is given {given.count(option)} times. Give it once.{joining}")
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        from almass_py.core import holding
+
+        writes_a_folder = ctx.params.get("out") and not ctx.params.get("dry_run") and self.name != "show"
+        with holding(Path(ctx.params["out"]) if writes_a_folder else None):
+            return super().invoke(ctx)
+
+
+for group in (app, landscape, weather, substance):
+    for command in group.registered_commands:
+        command.cls = _Command
 
 
 def _show_version(wanted: bool) -> None:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from almass_py.cli._common import Force, PluginFile, loaded_plugin, notify, progress, say, show_table, tell
+from almass_py.cli._common import Force, PluginFile, loaded_plugin, notify, progress, say, set_values, show_table, tell
 
 if TYPE_CHECKING:
     from almass_py import Scenario
@@ -41,10 +41,10 @@ def run(
     from almass_py.core import Problems
 
     loaded = Scenario.load(scenario, model=loaded_plugin(plugin))
-    values = {name: value for name, value in (("years", years), ("seed", seed)) if value is not None}
+    own = [f"{name}={value}" for name, value in (("years", years), ("seed", seed)) if value is not None]
     problems = Problems()
     with problems.collect("on the command line"):
-        values |= dict(map(_name_and_value, settings or ()))
+        values = set_values([*own, *(settings or ())])
         loaded = loaded.with_values(values) if values else loaded
     problems.raise_if_any()
     _run_and_tell(loaded, out, threads, force=force, resume=resume)
@@ -65,7 +65,7 @@ def view(
     serve(
         scenario,
         port=port,
-        values=dict(map(_name_and_value, settings or ())),
+        values=set_values(settings),
         model=loaded_plugin(plugin),
         when_ready=lambda address: say(f"Open {address} in your browser. Ctrl+C ends it."),
     )
@@ -126,7 +126,7 @@ def check(
     """
     from almass_py import check as check_file
 
-    notify(check_file(file, values=dict(map(_name_and_value, settings or ())), model=loaded_plugin(plugin)))
+    notify(check_file(file, values=set_values(settings), model=loaded_plugin(plugin)))
     say(f"{file} is ready to run.")
 
 
@@ -149,20 +149,6 @@ def parameters(
         say(f"    {row['meaning']}\n    Source: {row['source']}")
     if presets := species.parameter_class.presets:
         say(f"\nPresets: {', '.join(presets)}")
-
-
-def _name_and_value(setting: str) -> tuple[str, Any]:
-    import tomllib
-
-    from almass_py import InputError
-
-    name, equals, value = setting.partition("=")
-    if not equals:
-        raise InputError(f"--set {setting} has no value. Write NAME=VALUE.")
-    try:
-        return name.strip(), tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
-        return name.strip(), value.strip()  # the shell has taken the quotes off a text
 
 
 def _run_and_tell(scenario: Scenario, out: Path, threads: int | None, *, force: bool, resume: bool) -> None:

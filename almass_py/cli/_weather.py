@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from almass_py.cli._common import notify, say, show_table
+from almass_py.cli._common import notify, pairs, say, show_table
 
 
 def show(
@@ -47,7 +47,7 @@ def show(
         raise typer.BadParameter("name a weather file, or give --climate.")
     options["path"] = options.pop("files", ())
     for flag in ("column", "unit"):
-        options[f"{flag}s"] = _pairs(options.pop(flag, []), flag)
+        options[f"{flag}s"] = pairs(options.pop(flag, []), f"--{flag}")
     settings = WeatherSettings.parse(options)
     if settings.path:
         show_table(survey_weather(settings), title="What was read")
@@ -74,11 +74,3 @@ _HEADINGS = {
     "spring_flying_hours": "spring flying hours",
     "spring_flying_days": "spring flying days",
 }
-
-
-def _pairs(options: list[str], flag: str) -> dict[str, str]:
-    from almass_py.core import InputError
-
-    if wrong := [option for option in options if "=" not in option]:
-        raise InputError(*(f"--{flag} {option}: write it as NAME=VALUE, such as --{flag} wind=..." for option in wrong))
-    return {name.strip(): value.strip() for name, _, value in (option.partition("=") for option in options)}

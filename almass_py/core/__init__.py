@@ -28,6 +28,7 @@ from almass_py.core._kernels import (
     source_digest as source_digest,
     unsigned as unsigned,
 )
+from almass_py.core._lock import holding as holding
 from almass_py.core._parameters import Declaration, Parameters, declare
 from almass_py.core._random import (
     Key as Key,

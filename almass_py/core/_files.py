@@ -14,6 +14,7 @@ from pathlib import Path
 import platformdirs
 
 from almass_py.core._errors import InputError
+from almass_py.core._lock import check_writable, holding
 
 
 @contextmanager
@@ -34,11 +35,7 @@ def write_text(path: Path, text: str) -> None:
 
 def check_out_folder(folder: Path, marker: str, *, force: bool) -> None:
     """Refuse, before any long work, a folder that cannot be written or that holds finished output (`marker`)."""
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not existing.is_dir():
-        raise InputError(f"{existing} is a file. Give --out the name of a folder.")
-    if not os.access(existing, os.W_OK):
-        raise InputError(f"{existing} cannot be written to. Choose another --out.")
+    check_writable(folder)
     if (folder / marker).exists() and not force:
         raise InputError(f"{folder} already holds finished output. Choose another --out, or add --force to replace it.")
     if (folder / marker).exists():
@@ -63,7 +60,7 @@ def atomic_folder(folder: Path, marker: str) -> Iterator[Path]:
     `marker` is the file that says the output is whole: the old one goes first and the new one arrives last.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    with scratch_folder(folder) as scratch:
+    with holding(folder), scratch_folder(folder) as scratch:
         yield scratch
         _refuse_open_files(folder / entry.name for entry in scratch.iterdir())
         (folder / marker).unlink(missing_ok=True)

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from almass_py.core import InputError, Problems
+from almass_py.plugins._neighbours import PLUGIN_MODULE, forget_edited_neighbours
 from almass_py.plugins._plugin import Plugin, checked_model, errors_of
 from almass_py.plugins._reading import Reading
 from almass_py.plugins._whose import is_users_module
@@ -68,16 +69,16 @@ def _read(path: Path) -> str:
 
 def _run(path: Path, text: str) -> types.ModuleType:
     """From its text, since Python's cached bytecode can miss an edit within the same second."""
-    module = types.ModuleType("almass_plugin_" + re.sub(r"\W", "_", path.stem))
+    module = types.ModuleType(PLUGIN_MODULE + re.sub(r"\W", "_", path.stem))
     module.__file__ = str(path)
+    forget_edited_neighbours(str(path))
     sys.modules[module.__name__] = module
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))  # it may import files beside it
     linecache.checkcache(str(path))
     if "\0" in text:
         raise InputError(f"{path} is not text in UTF-8. Save it with that encoding.")
     with errors_of(str(path)):
         exec(compile(text, str(path), "exec", dont_inherit=True), vars(module))
+    forget_edited_neighbours(str(path))  # to know the packages that it imported as they are now
     return module
 
 

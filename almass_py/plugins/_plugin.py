@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from almass_py.core import InputError, Parameters
+from almass_py.plugins._neighbours import forget_edited_neighbours, use_neighbours
 from almass_py.plugins._reading import Reading
 from almass_py.plugins._source import source_record
 from almass_py.probes import Probe
@@ -49,6 +50,7 @@ class Plugin:
     def _read(self) -> Reading:
         classes = [*filter(None, [self.model]), *self.probes]
         packages = frozenset(one.__module__.partition(".")[0] for one in classes) - {"almass_py"}
+        forget_edited_neighbours(self.file)
         with _reading():
             reading = Reading([self.model, self.probes, self.text], packages)
             reading.forget_stale_results()
@@ -69,6 +71,7 @@ class Plugin:
     @contextmanager
     def blamed(self) -> Iterator[None]:
         """Turn an error that comes from the plugin's file into an `InputError` that names the line."""
+        use_neighbours(self.file)
         with errors_of(self.file):
             yield
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -60,7 +59,7 @@ class Checkpoint:
                 return cls(header["year"], header["inputs_digest"], _arrays_under("state/", stored), output)
         except InputError:
             raise
-        except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile) as error:
+        except Exception as error:  # NumPy passes on whatever its parsers of archives and headers raise
             raise InputError(f"{path} is not a whole checkpoint ({error}). Delete it to run from the start.") from None
 
 

@@ -2,11 +2,12 @@
 
 import json
 import math
-import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,7 @@ def opened(path: Path, newest_version: int, what: str) -> Iterator[tuple[dict[st
         yield record, {name: read_written_table(path.with_name(f"{name}.csv")) for name in record.pop("tables")}
     except InputError:
         raise
-    except (OSError, EOFError, ValueError, KeyError, AttributeError, TypeError, zipfile.BadZipFile) as error:
+    except (OSError, EOFError, ValueError, KeyError, AttributeError, TypeError, BadZipFile, zlib.error) as error:
         raise InputError(f"{path.parent}: the results are damaged ({error}). Make them again with --force.") from None
 
 

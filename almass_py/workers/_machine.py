@@ -57,11 +57,14 @@ def _groups(controller: str) -> Iterator[Path]:
     """This process's control group and all above it, in version 2 and version 1. Any of them may hold the limit."""
     yield _CONTROL_GROUPS
     with suppress(OSError, ValueError):
+        # A folder such as cpu,cpuacct need not name its controllers in the order in which they are listed.
+        folders = [folder for folder in _CONTROL_GROUPS.iterdir() if controller in folder.name.split(",")]
         for line in _MEMBERSHIP.read_text(encoding="utf-8").splitlines():
             _, controllers, place = line.split(":", 2)
+            own = Path(place.lstrip("/"))
             if not controllers or controller in controllers.split(","):
-                own = Path(place.lstrip("/"))
-                yield from (_CONTROL_GROUPS / controllers / group for group in (own, *own.parents))
+                for top in folders if controllers else [_CONTROL_GROUPS]:
+                    yield from (top / group for group in (own, *own.parents))
 
 
 def _words(file: Path) -> list[str]:

@@ -11,7 +11,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any, Self
 
-from almass_py.core import InputError, cache_folder
+from almass_py.core import InputError, cache_folder, holding
 from almass_py.scenario import Scenario, package_digest, versions
 from almass_py.workers._cluster import Cluster
 from almass_py.workers._executor import Executor, InProcess
@@ -55,6 +55,7 @@ class Runner:
         self._progress = progress or (lambda done, total: None)
         self._may_add_workers = workers is None and scheduler is None
         with ExitStack() as opened:
+            opened.enter_context(holding(out))
             executor = _local(int(workers or 1)) if scheduler is None else Cluster(scheduler)
             self._executor: Executor = opened.enter_context(closing(executor))
             folder = out or Path(opened.enter_context(tempfile.TemporaryDirectory(prefix="almass_py-")))
@@ -89,7 +90,8 @@ class Runner:
             f"Stored runs that were not used, because the study or its inputs have changed: {unused}.": unused,
             f"Workers that died, and whose runs were started again: {self.workers_lost}.": self.workers_lost,
         }
-        return tuple(text for text, count in told.items() if count)
+        damage = (f"The stored runs were damaged ({self._store.damage}). What was lost has been run again.",)
+        return tuple(text for text, count in told.items() if count) + damage * bool(self._store.damage)
 
     def run(
         self, tasks: Iterable[Task], *, total: int | None = None, once: tuple[int, Callable[[], None]] | None = None

@@ -150,6 +150,17 @@ def test_a_jobs_own_memory_limit_counts(tmp_path, monkeypatch, membership, files
     assert _machine._free_memory() == 200_000
 
 
+def test_a_cpu_quota_is_found_whatever_the_order_of_its_controllers(tmp_path, monkeypatch):
+    (group := tmp_path / "cpu,cpuacct" / "job").mkdir(parents=True)
+    (group / "cpu.cfs_quota_us").write_text("300000\n", "ascii")
+    (group / "cpu.cfs_period_us").write_text("100000\n", "ascii")
+    (tmp_path / "membership").write_text("3:cpuset:/\n5:cpuacct,cpu:/job", "ascii")
+    monkeypatch.setattr(_machine, "_CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(_machine, "_MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr(_machine.os, "sched_getaffinity", lambda _: range(64), raising=False)
+    assert _machine._cores() == 3
+
+
 def test_check_takes_the_setting_that_it_advises(tmp_path, monkeypatch, capsys):
     Scenario.parse({"landscape": {"size_km": 1}}).save(tmp_path / "farm.toml")
     for settings, status in (([], 2), (["--set", "weather.climate=netherlands"], 0)):

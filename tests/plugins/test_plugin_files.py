@@ -3,10 +3,11 @@
 import json
 import pickle
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from almass_py import InputError, Scenario, Study, check, load_plugin
+from almass_py import InputError, Results, Scenario, Study, check, load_plugin, run
 from almass_py.cli import main
 from almass_py.scenario import simulate
 from tests.plugins.notebook import CELL, vole_study
@@ -104,15 +105,66 @@ def test_a_scenario_or_study_alone_runs_no_code(tmp_path):
 @pytest.mark.parametrize(
     "use", ["import {0}\nVoles.extra = lambda self: {0}.RATE", "def f(self):\n import {0}\nVoles.f = f"]
 )
-def test_editing_a_file_that_the_plugin_imports_changes_its_digest(tmp_path, monkeypatch, use):
-    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+def test_editing_a_file_that_the_plugin_imports_changes_its_digest(tmp_path, use):
     records = []
     for rate in (1, 2, 1):
         saved(tmp_path, f"RATE = {rate}\n", "vole_rates.py")
         records.append(load_plugin(saved(tmp_path, CELL + use.format("vole_rates"))).record())
-        sys.modules.pop("vole_rates", None)
     assert records[0]["digest"] == records[2]["digest"] != records[1]["digest"]
     assert "RATE = 2\n" in records[1]["source"].values()
+
+
+AT_THE_TOP = "from vole_rates import CULL\n" + CELL.replace("return 0", "return CULL")
+WHEN_CALLED = CELL.replace("@functools.cache\n", "").replace("return 0", "from vole_rates import CULL; return CULL")
+
+
+@pytest.mark.parametrize("text", [AT_THE_TOP, WHEN_CALLED], ids=["imported at the top", "imported when called"])
+def test_each_plugin_has_its_own_neighbours_as_they_were_last_saved(tmp_path, text):
+    def plugin(folder, cull):
+        (tmp_path / folder).mkdir(exist_ok=True)
+        saved(tmp_path / folder, "from vole_numbers import CULL\n", "vole_rates.py")
+        saved(tmp_path / folder, f"CULL = {cull}\n", "vole_numbers.py")
+        return load_plugin(saved(tmp_path / folder, text.replace("@kernel\n", "").replace("uniform(", "min(")))
+
+    def voles(model):
+        scenario = Scenario.parse({"years": 1}, model=model)
+        return {simulate(one).annual["voles"][0] for one in (scenario, pickle.loads(pickle.dumps(scenario)))}
+
+    first, second = plugin("a", 1), plugin("b", 2)
+    assert [voles(one) for one in (first, second, first)] == [{19}, {18}, {19}]
+    assert voles(plugin("a", 3)) == {17}
+    assert voles(plugin("a", 4)) == {16}
+    (tmp_path / "c").mkdir()
+    with pytest.raises(InputError, match="No module named 'vole_rates'"):
+        load_plugin(saved(tmp_path / "c", AT_THE_TOP))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--plugin a.py --plugin b.py",
+        "--years 2 --years=3",
+        "--set start=1 --set start=2",
+        "--seed 1 --set seed=2",
+    ],
+)
+def test_an_option_given_twice_is_refused(almass, tmp_path, options):
+    saved(tmp_path, 'model = "leafcutter"\nweather.climate = "denmark"', "scenario.toml")
+    status, told = almass(f"run scenario.toml --out out {options}")
+    assert status == 2 and "Give it once" in told and not (tmp_path / "out").exists()
+
+
+def test_a_second_command_is_refused_the_folder_of_the_first(almass, tmp_path):
+    saved(tmp_path, "years = 2", "scenario.toml")
+    plugin, told = load_plugin(saved(tmp_path, CELL.replace("@kernel\n", "").replace("uniform(", "min("))), []
+
+    def meanwhile(done, _):
+        with ThreadPoolExecutor() as other:
+            told.append(other.submit(almass, "run scenario.toml --out new/out --force --plugin voles.py").result())
+
+    run("scenario.toml", out="new/out", model=plugin, progress=meanwhile)
+    assert all(status == 2 and "in use by another command" in text for status, text in told) and len(told) == 3
+    assert Results.load("new/out").annual["voles"].tolist() == [20, 40] and not list(tmp_path.glob("new/out/.*"))
 
 
 def test_every_variant_keeps_the_plugin(tmp_path):

@@ -1,10 +1,12 @@
 """Storing, resuming and failing, on this machine."""
 
 import gc
+import sqlite3
 import subprocess
 import sys
 import tracemalloc
 from collections import Counter
+from contextlib import closing
 
 import psutil
 import pytest
@@ -115,12 +117,32 @@ def test_outcomes_wait_in_the_store_and_not_in_memory(toy):
     assert held < 100 * 700  # one packed outcome is larger
 
 
-def test_a_store_in_use_or_damaged_is_refused(tmp_path):
+def test_a_store_in_use_is_refused(tmp_path):
     with Runner(tmp_path), pytest.raises(InputError, match="in use by another study"):
         Runner(tmp_path)
-    (tmp_path / "store" / "runs.sqlite").write_bytes(b"not a database" * 100)
-    with pytest.raises(InputError, match="damaged"):
-        Runner(tmp_path)
+
+
+def test_damaged_runs_are_made_again(toy, tmp_path):
+    study = toy_study({"t": {"factor": [0.8], "noise": 0.1}}, replicates=3)
+    whole, file = assess(study, out=tmp_path, workers=1), tmp_path / "store" / "runs.sqlite"
+    with closing(sqlite3.connect(file)) as database:
+        key, outcome = database.execute("SELECT * FROM runs").fetchone()
+    sound = file.read_bytes()
+    places = [sound.index(outcome) + 30, sound.index(key.encode()), sound.rindex(key.encode()), 3]
+    for place in [*places, sound.index(b"outcome BLOB"), sound.index(b"CREATE TABLE")]:
+        file.write_bytes(sound[:place] + bytes([sound[place] ^ 1]) + sound[place + 1 :])
+        again = assess(study, out=tmp_path, workers=1, force=True)
+        assert again.runs.equals(whole.runs) and "were damaged" in " ".join(again.notices)
+        assert place != places[0] or "kept from an earlier command: 5" in " ".join(again.notices)
+
+
+def test_a_damaged_spin_up_is_made_again(toy, tmp_path):
+    scenario = toy_study({"t": {"factor": [0.8]}}).scenario
+    task = Task(scenario, spin_up_years=1, spin_up_from=scenario)
+    (tmp_path / "store" / "spin-ups").mkdir(parents=True)
+    (tmp_path / "store" / "spin-ups" / f"{task.spin_up_key[:32]}.npz").write_bytes(b"PK\x03\x04 cut short")
+    with Runner(tmp_path, workers=1) as runner:
+        assert not next(runner.run([task])).error and "spin-up" in runner.notices[-1]
 
 
 @pytest.mark.parametrize("options", [{"workers": 0}, {"workers": 2, "scheduler": "x"}, {"scheduler": " "}])
