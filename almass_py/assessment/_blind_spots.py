@@ -1,33 +1,30 @@
 """Why the runs of a case could not have shown harm. Each reason is a clause, and any one withholds `met`."""
 
-import math
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
-from almass_py.assessment._design import Case, Design, first_years
+from almass_py.assessment._assessed import label_parts
+from almass_py.assessment._design import Case, first_years
 from almass_py.assessment._harvest import Harvest
-from almass_py.design import CONTROL, changes_more, counted, percent
+from almass_py.core import Problems
+from almass_py.design import CONTROL, changes_more, counted, listed, percent, substances_used
 from almass_py.landscape import OUT_OF_RANGE
-from almass_py.pesticides import lowest_ld50_ng, toxicity_gaps
+from almass_py.pesticides import Dossier, definitions
 
 # Harm that comes in one spring of four is missed by ten springs once in 18 studies.
 _SPRINGS_NEEDED = 10
 _SPRINGS_NEEDED_WITHOUT_DEATHS = 3
 _HARDLY_ANY = 0.01
-# Assumed: an untested endpoint cannot matter where nine bees in ten take less than this share of the adults' LD50.
-_NEGLIGIBLE_SHARE_OF_LD50 = 0.01
-_NEGLIGIBLE_FOR_LARVAE_NG = 10.0  # at most, since a growth regulator may spare adults and kill brood
 
 
 class BlindSpots:
     """Those of one treatment in one case, whose rows of the long tables are `effects` (the headline's) and `harm`."""
 
-    def __init__(
-        self, design: Design, harvest: Harvest, case: Case, treatment: str, effects: pd.DataFrame, harm: pd.DataFrame
-    ) -> None:
-        self._design, self._harvest, self._case, self._treatment = design, harvest, case, treatment
-        self._scenario = design.scenarios[case, treatment]
+    def __init__(self, harvest: Harvest, case: Case, treatment: str, effects: pd.DataFrame, harm: pd.DataFrame) -> None:
+        self._design, self._harvest, self._case, self._treatment = harvest.design, harvest, case, treatment
+        self._scenario = harvest.design.scenarios[case, treatment]
         self._effects, self._harm = effects.set_index("year"), harm
 
     def __iter__(self) -> Iterator[str]:
@@ -43,7 +40,7 @@ class BlindSpots:
             yield from self._other_hemisphere()
             yield from self._never_made()
             yield from self._no_exposure()
-            yield from self._untested_toxicity()
+            yield from self._doubted_toxicity()
             yield from self._few_springs()
         yield from self._still_falling()
 
@@ -67,9 +64,7 @@ class BlindSpots:
 
     def _treated_control(self) -> Iterator[str]:
         control = self._design.scenarios[self._case, CONTROL]
-        applied = [
-            {use.substance for use in one.applications if use.rate_g_ha > 0} for one in (control, self._scenario)
-        ]
+        applied = [set(substances_used(one)) for one in (control, self._scenario)]
         same_use = (control.applications, control.mitigation) == (
             self._scenario.applications,
             self._scenario.mitigation,
@@ -86,35 +81,37 @@ class BlindSpots:
             yield "the crops flower by a northern calendar at this southern site, and may miss the animals"
 
     def _never_made(self) -> Iterator[str]:
-        if self._scenario.trial:  # which refuses an application that would miss it
-            return
-        for number, use in enumerate(self._scenario.applications):
-            is_due = use.rate_g_ha > 0 and any(map(use.applies_in, self._effects.index))
-            if is_due and (self._treatment, number) not in self._harvest.made:
-                yield f"{use.substance} never reached a field of {' or '.join(use.crops)}. Use a map that has some"
+        """Each crop of each application, in each year that it names, must have been treated in some landscape."""
+        reached: dict[tuple[int, str], set[int]] = {}
+        for site in self._design.sites:
+            if (runs := self._harvest.reached(site, self._treatment)) is None:
+                return  # a trial refuses an application that would miss it
+            parts = label_parts(self._design, site, self._treatment)
+            for part, (use, crop) in enumerate(parts):
+                number = next(place for place, (first, _) in enumerate(parts) if first is use)
+                years = np.flatnonzero(runs[:, :, part, 0].sum(axis=0)) + 1
+                reached.setdefault((number, crop), set()).update(map(int, years))
+        for (number, crop), years_reached in reached.items():
+            use = parts[number][0]
+            missed = [year for year in use.years or () if year not in years_reached]
+            if use.rate_g_ha > 0 and not years_reached:
+                yield f"{use.substance} never reached a field of {crop}. Use a map that has some, and check the years"
+            elif use.rate_g_ha > 0 and missed:
+                when = f"year{'s' * (len(missed) > 1)} {listed(map(str, missed))}"
+                yield f"{use.substance} was never applied to {crop} in {when}. Check the run's years and the crops"
 
     def _no_exposure(self) -> Iterator[str]:
-        doses = self._harvest.averaged("doses", [self._case], self._treatment)
+        doses = self._harvest.averaged("doses", self._design.sites, self._treatment)
         if doses is not None and "exposed" in doses:
             exposed = doses.groupby("substance")["exposed"].sum()
-            for name in dict.fromkeys(use.substance for use in self._scenario.applications if use.rate_g_ha > 0):
+            for name in substances_used(self._scenario):
                 if not exposed.get(name, 0):
                     yield f"no animal took any dose of {name}. Check that its crop is on the map, and its date"
 
-    def _untested_toxicity(self) -> Iterator[str]:
-        doses = self._harvest.averaged("doses", [self._case], self._treatment)
-        exposure = self._design.inputs[self._case, self._treatment].environment.exposure
-        if doses is None or exposure is None or not {"stage", "p90_ng"} <= set(doses):
-            return
-        for gap in toxicity_gaps(self._scenario.applications, self._scenario.substances):
-            larval = gap.kind == "larval"
-            own = doses[(doses["substance"] == gap.substance) & ((doses["stage"] == "larva") == larval)]
-            ld50 = lowest_ld50_ng(exposure.substances[gap.substance])
-            negligible = _NEGLIGIBLE_SHARE_OF_LD50 * ld50 if math.isfinite(ld50) else 0
-            dose = own.groupby("year")["p90_ng"].sum().max()
-            if gap.hides_harm and dose > (min(negligible, _NEGLIGIBLE_FOR_LARVAE_NG) if larval else negligible):
-                kind = "adult" if gap.kind == "adults" else gap.kind
-                yield f"the {kind} toxicity of {gap.substance} is not known, and the doses are too high to pass over it"
+    def _doubted_toxicity(self) -> Iterator[str]:
+        defined = definitions(self._scenario.substances, Problems(), self._scenario.species.tested_as)
+        for name in substances_used(self._scenario):
+            yield from Dossier(name, defined[name].given()).doubts()
 
     def _few_springs(self) -> Iterator[str]:
         weather = self._design.inputs[self._case, self._treatment].environment.weather

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from almass_py.assessment._design import NEAR, Case, Design
+from almass_py.assessment._design import Case, Design
 from almass_py.assessment._effects import effects_table
 from almass_py.assessment._harvest import Harvest
 from almass_py.design import CONTROL, Values, paired_effect
@@ -27,9 +27,9 @@ def case_tables(design: Design, harvest: Harvest) -> dict[str, pd.DataFrame]:
 def _tables_of(design: Design, harvest: Harvest, case: Case, treatment: str) -> Iterator[tuple[str, pd.DataFrame]]:
     endpoints = list(design.watched)
     treated, control = (harvest.values([case], name, endpoints) for name in (treatment, CONTROL))
-    if near := harvest.near(case, treatment):
-        endpoints.append(NEAR)
-        treated, control = np.dstack([treated, near[0]]), np.dstack([control, near[1]])
+    for name, pair in harvest.paired(case, treatment).items():
+        endpoints.append(name)
+        treated, control = np.dstack([treated, pair[0]]), np.dstack([control, pair[1]])
     effects = effects_table(treated, control, endpoints, design.alike([case], harvest.replicates))
     yield (
         "case_effects",

@@ -1,11 +1,13 @@
 """The runs of an assessment: every treatment and its control, in every case and replicate."""
 
+import copy
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from almass_py.assessment._draws import Draws
 from almass_py.design import (
     ALL,
     AS_GIVEN,
@@ -17,14 +19,16 @@ from almass_py.design import (
     has_a_rate,
     own_assumptions,
     refuse_too_many,
+    substances_used,
 )
+from almass_py.pesticides import plain_name
 from almass_py.scenario import Scenario, inputs_of
 from almass_py.species import Assumption
 from almass_py.weather import Weather
 from almass_py.workers import Task
 
 AVERAGED_TABLES = ("deaths", "doses")
-NEAR = "near_treated_fields"
+NEAR, WORST_DAY, POISONED = "near_treated_fields", "on_the_worst_day", "poisoned"  # losses that are no annual column
 _YEARS_FOLLOWED = 2  # past an application, under a standard assumption
 
 
@@ -69,19 +73,28 @@ class Design:
         # A choice of endpoints cannot hide a loss of the population or of its offspring.
         traced = (self.harm.population, self.harm.offspring) if self.harm else ()
         self.watched = self.endpoints | {name: labels.get(name, name) for name in traced}
+        margin = study.margin_of_safety
+        self.guarded = list(dict.fromkeys([self.headline, *study.endpoints, *traced]))
+        self._also_guarded_in_margins = [margin.endpoint] if margin and margin.endpoint else []
+        self.averaged = (*AVERAGED_TABLES, "daily_doses", "diet", *study.scenario.species.study_tables)
+        self._draws: dict[Case, Draws] = {}
+        self._drawn: dict[tuple[Any, ...], Scenario] = {}
+        self._fixed: Mapping[str, Any] = {}
+        self._multiples: Mapping[str, float] = {}
         self.sites = [Case(*names) for names in itertools.product(study.landscapes or [ALL], study.weathers or [ALL])]
         self.scenarios: dict[tuple[Case, str], Scenario] = {}
         self.cases: dict[Case, Comparison] = {}
         self.assumptions: dict[str, Assumption] = {}
         for site in self.sites:
             self._add_site(site)
+        self._kept = set(self.scenarios)
         refuse_too_many(study, len(self.scenarios))
         self.inputs = {key: inputs_of(scenario) for key, scenario in self.scenarios.items() if key[0] in self.sites}
 
     def _add_site(self, site: Case) -> None:
         self._add_whole(site)
         if STANDARD in self.study.assumptions:
-            own = {name: _standard_for(self.scenarios[site, name]) for name in (CONTROL, *self.treatments)}
+            own = {name: _standard_for(self.scenarios[site, name]) for name in self.treatments}
             for name in dict.fromkeys(name for treatment in self.treatments for name in own[treatment]):
                 if name not in self.study.assumptions:
                     self._add_standard(site, {whose: found[name] for whose, found in own.items() if name in found})
@@ -104,14 +117,42 @@ class Design:
         assumption = by_treatment[treatments[0]]
         case = site._replace(assumption=assumption.name)
         years = max(_years_needed(self.scenarios[site, name], assumption) for name in treatments)
-        for name, own in by_treatment.items():
-            scenario = changed(self.scenarios[site, name], own.changes)
-            self.scenarios[case, name] = scenario.model_copy(update={"years": years})
-        control = case if CONTROL in by_treatment else site
-        self.cases[case] = Comparison(
-            treatments, control, control if assumption.acts_on == "everything" else site, years
-        )
+        changes = {name: own.changes for name, own in by_treatment.items()}
+        if reaching := _reaching(assumption.changes, self.scenarios[site, CONTROL]):
+            changes[CONTROL] = reaching
+        for name, tables in changes.items():
+            self.scenarios[case, name] = changed(self.scenarios[site, name], tables).model_copy(update={"years": years})
+        control = case if reaching else site
+        spin_up = site if assumption.acts_on == "competition" else control
+        self.cases[case] = Comparison(treatments, control, spin_up, years)
         self.assumptions.setdefault(assumption.name, assumption)
+
+    def only(
+        self, case: Case, treatment: str, *, fixed: Mapping[str, Any] | None = None, multiple: float | None = None
+    ) -> Self:
+        """One treatment and what it is set against, with some unknowns `fixed`, or at a multiple of its rates."""
+        part = copy.copy(self)
+        kept = {self.place_of(case, name, 0)[:2] for name in (treatment, *self.compared_with(case, treatment))}
+        vars(part).update(_kept=kept, _fixed=fixed or {}, _drawn={})
+        if multiple is not None:
+            guarded = list(dict.fromkeys([*self.guarded, *self._also_guarded_in_margins]))
+            vars(part).update(_multiples={treatment: multiple}, guarded=guarded)
+        return part
+
+    def comparisons(self) -> list[tuple[str, Case]]:
+        return [(name, case) for name in self.treatments for case, one in self.cases.items() if name in one.treatments]
+
+    def compared_with(self, case: Case, treatment: str) -> list[str]:
+        """The control, and the treatments that contrasts set this one against."""
+        others = (against for name, against in self.study.contrasts if name == treatment)
+        return list(dict.fromkeys([CONTROL, *(name for name in others if name in self.cases[case].treatments)]))
+
+    def draws(self, case: Case) -> Draws:
+        if case not in self._draws:
+            names = (CONTROL, *self.cases[case].treatments)
+            scenarios = {name: self.scenarios[self.place_of(case, name, 0)[:2]] for name in names}
+            self._draws[case] = Draws(self.study, scenarios)
+        return self._draws[case]
 
     def groups(self) -> dict[Case, list[Case]]:
         """The sites behind each set of results, the pooled one first."""
@@ -129,7 +170,10 @@ class Design:
 
     def places(self, replicates: Iterable[int]) -> Iterator[Place]:
         """By replicate and site. Sprayed treatments come first, so that the first run compiles all that is needed."""
-        in_turn = sorted(self.scenarios, key=lambda key: (self.sites.index(key[0].site), not self.is_dosed(key[1])))
+        in_turn = sorted(
+            filter(self._kept.__contains__, self.scenarios),
+            key=lambda key: (self.sites.index(key[0].site), not self.is_dosed(key[1])),
+        )
         return (Place(*key, replicate) for replicate in replicates for key in in_turn)
 
     def place_of(self, case: Case, treatment: str, replicate: int) -> Place:
@@ -142,15 +186,40 @@ class Design:
     def is_dosed(self, treatment: str) -> bool:
         return has_a_rate(self.scenario_of(treatment))
 
-    def task(self, place: Place, scenario: Scenario | None = None) -> Task:
+    def task(self, place: Place) -> Task:
+        daily = ("daily",) if self.study.scenario.species.daily_size else ()
         return Task(
-            scenario or self.scenarios[place.case, place.treatment],
+            self._scenario_run(place),
             place.replicate,
             self.study.spin_up_years,
-            spin_up_from=self.scenarios[self.cases[place.case].spin_up, CONTROL],
-            tables=("annual", "aor", *AVERAGED_TABLES),
-            maps=("census", "treated", "applied"),
+            spin_up_from=self._scenario_run(Place(self.cases[place.case].spin_up, CONTROL, place.replicate)),
+            tables=("annual", "aor", *daily, *self.averaged),
+            maps=("census", "treated", "reached"),
         )
+
+    def _scenario_run(self, place: Place) -> Scenario:
+        """With the replicate's draws. Those of the latest replicate are kept, since its runs share a spin-up."""
+        case, name, replicate = place
+        if not (self.study.uncertainty or self._fixed or self._multiples):
+            return self.scenarios[case, name]
+        if place not in self._drawn:
+            self._drawn = {key: kept for key, kept in self._drawn.items() if key[-1] == replicate}
+            draws = self.draws(case)
+            scenario = draws.scenario(name, draws.values(name, replicate) | dict(self._fixed))
+            if name in self._multiples:
+                rates = enumerate(use.rate_g_ha * self._multiples[name] for use in scenario.applications)
+                scenario = scenario.with_values({f"applications.{index}.rate_g_ha": rate for index, rate in rates})
+            self._drawn[place] = scenario.model_copy(update={"sample": self._sample(place, scenario)})
+        return self._drawn[place]
+
+    def _sample(self, place: Place, scenario: Scenario) -> float:
+        """With "auto" it follows the draws, since a landscape with fewer nest sites needs a larger share of them."""
+        site = place.case.site
+        if not self.study.uncertainty or self.study.sample != "auto":
+            return scenario.sample
+        if place[:2] != (site, CONTROL):
+            return self._scenario_run(Place(site, CONTROL, place.replicate)).sample
+        return scenario.species.least_sample(scenario.resolved_parameters(), self.inputs[site, CONTROL].environment)
 
     def years_per_replicate(self) -> int:
         """All that is simulated, spin-ups included."""
@@ -188,8 +257,16 @@ class Design:
 
 def _standard_for(scenario: Scenario) -> dict[str, Assumption]:
     uses = [use for use in scenario.applications if use.rate_g_ha > 0]
-    found = scenario.species.standard_assumptions(scenario.resolved_parameters(), uses, scenario.substances)
+    found = scenario.species.standard_assumptions(scenario.resolved_parameters(), uses, substances_used(scenario))
     return {assumption.name: assumption for assumption in found}
+
+
+def _reaching(changes: Mapping[str, Any], control: Scenario) -> dict[str, Any]:
+    """The part of a treatment's assumption that its control must share: all but what concerns the treatment's label."""
+    used = substances_used(control)
+    substances = {name: keys for name, keys in changes.get("substances", {}).items() if plain_name(name) in used}
+    own = {"applications": None, "substances": substances} | ({} if used else {"mitigation": None})
+    return {section: tables for section, tables in {**changes, **own}.items() if tables}
 
 
 def _treated_years(scenario: Scenario) -> list[int]:

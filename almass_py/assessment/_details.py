@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from almass_py.assessment._design import Case
-from almass_py.assessment._verdicts import Record, with_interval
+from almass_py.assessment._record import Record
+from almass_py.assessment._verdicts import with_interval
 from almass_py.design import ALL, counted, percent, where
 
 Row = Any
@@ -62,21 +63,18 @@ def _recovery(row: Row, record: Record) -> Iterator[str]:
 
 def _margin(row: Row, record: Record) -> str:
     """That of the landscape and weather in which it is smallest."""
-    settings = record["margin_of_safety"]
+    settings, lines = record["margin_of_safety"] or {}, record["chance_lines"]
     label = record["endpoints"].get(row.endpoint, row.endpoint)
     when = f"in year {settings['year']}" if settings["year"] else "in the worst year"
     place = where(row.landscape, getattr(row, "weather", ALL))
     decline = f"a decline of {percent(row.decline)} ({label}, {when}){place}"
+    decline = f"a {percent(lines[0])} chance of {decline}" if lines else decline
     if row.search == "unknown":
         return f"No margin of safety could be found, because {decline} could not be measured."
     if row.search == "below the range":
         return f"Even {settings['lowest']:g} times the rate gives more than {decline}."
     first = record["first_treated_year"].get(row.treatment) or 0
-    if (
-        record["harm"]
-        and row.endpoint == record["harm"]["population"]
-        and (settings["year"] or record["years"]) <= first
-    ):
+    if row.endpoint == (record["harm"] or {}).get("population") and (settings["year"] or record["years"]) <= first:
         return f"No margin of safety can be given, because the population shows an application only after year {first}."
     if row.search == "above the range":
         doubt = f", though from {row.low:.3g} times the interval allows it" if row.low < settings["highest"] else ""

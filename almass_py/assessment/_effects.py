@@ -80,7 +80,7 @@ def summary_table(design: Design, sites: list[Case], treatment: str, treated: Va
                 "last_application_year": applied_until or math.nan,
                 **_recovery(years, applied_until, recovery_band(design)),
                 "control_cv": years["control_cv"].mean(),
-                "verdict": verdict_on(years, design.study.threshold),
+                "verdict": "" if design.study.uncertainty else verdict_on(years, design.study.threshold),
             }
         )
     return pd.DataFrame(rows)

@@ -10,7 +10,8 @@ import numpy as np
 
 from almass_py.assessment._design import Case, Design
 from almass_py.assessment._harvest import Harvest
-from almass_py.design import CONTROL, StudyDesign, counted, paired_effect, replicate_range
+from almass_py.assessment._judging import Judgement
+from almass_py.design import CONTROL, FIRST_DRAWS, StudyDesign, counted, paired_effect, replicate_range
 from almass_py.workers import Runner, RunsFailedError, default_workers
 
 _SPARE = 1.25  # replicates planned, over those that the width so far calls for
@@ -18,7 +19,7 @@ _STEP, _LEAST_STEP = 3, 1.1  # what one round multiplies them by
 
 
 def run_replicates(design: Design, runner: Runner, announce: Callable[[str], None] | None) -> Harvest:
-    """The study's replicates, or as many as its interval_width takes."""
+    """The study's replicates, or as many as its interval_width takes, or as it takes to place each chance."""
     study, harvest = design.study, Harvest(design)
     first, most = replicate_range(study)
 
@@ -30,8 +31,7 @@ def run_replicates(design: Design, runner: Runner, announce: Callable[[str], Non
         replicates, each = range(harvest.replicates, count), len(design.scenarios)
         forecast(len(replicates))  # in the first round no pace is known until a replicate is done
         once = None if harvest.replicates else (each, functools.partial(forecast, count - 1))
-        tasks = map(design.task, design.places(replicates))
-        harvest.take(replicates, runner.run(tasks, total=len(replicates) * each, once=once))
+        harvest.run(replicates, runner, once)
 
     def width_after(count: int) -> float | None:
         run_round(count)
@@ -42,7 +42,22 @@ def run_replicates(design: Design, runner: Runner, announce: Callable[[str], Non
         narrow_down(width_after, study.interval_width, first, most)
     else:
         run_round(first)
+    while study.uncertainty and harvest.replicates < most and _is_near_a_line(harvest):
+        run_round(min(most, max(2 * harvest.replicates, FIRST_DRAWS)))
     return harvest
+
+
+def _is_near_a_line(harvest: Harvest) -> bool:
+    """Whether more draws could still change a treatment's verdict, which is that of its worst case."""
+    design = harvest.design
+    for treatment in design.treatments if harvest.annual else ():
+        judged = [Judgement(harvest, case, name) for name, case in design.comparisons() if name == treatment]
+        failing = [one for one in judged if one.chance.low > design.study.met_below_chance]
+        if not any(one.verdict == "exceeded" for one in failing) and any(
+            one.is_near_a_line for one in failing or judged
+        ):
+            return True
+    return False
 
 
 def narrow_down(width_after: Callable[[int], float | None], wanted: float, first: int, most: int) -> None:
@@ -97,8 +112,8 @@ def likely_time(study: StudyDesign, workers: int | None) -> str:
                 raise RunsFailedError(f"The trial run failed: {error}")
     pace = (time.perf_counter() - started) / (task.years_before + task.scenario.years)
     told = _forecast(design, replicate_range(study)[0], pace, workers or default_workers(task.scenario))
-    more = [name for name in ("interval_width", "margin_of_safety") if getattr(study, name)]
-    return f"To do: {told}" + (f" Further runs follow for {' and '.join(more)}." if more else "")
+    more = [name for name in ("uncertainty", "interval_width", "margin_of_safety") if getattr(study, name)]
+    return f"To do: {told}" + (f" Further runs may follow for {' and '.join(more)}." if more else "")
 
 
 def _pace(runner: Runner) -> float:

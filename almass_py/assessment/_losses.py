@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from almass_py.assessment._design import NEAR, Case
-from almass_py.assessment._verdicts import Record, in_year, rows_of_case, telling_year, with_interval, worst_year
+from almass_py.assessment._record import Record
+from almass_py.assessment._verdicts import in_year, rows_of_case, telling_year, with_interval, worst_year
 from almass_py.design import percent
 
 _WORTH_TELLING = 0.01
@@ -16,7 +17,7 @@ class Losses:
     """Each loss is a row with `year`, `effect`, `low` and `high`, or None where the study cannot give it."""
 
     def __init__(self, record: Record, tables: Mapping[str, pd.DataFrame], treatment: str, site: Case) -> None:
-        self._record, self._words, self._dosed = record, record["harm"], treatment in record["first_treated_year"]
+        self._record, self._words, self._dosed = record, record["harm"] or {}, treatment in record["first_treated_year"]
         self._effects = rows_of_case(tables["case_effects"], treatment, site)
         self._shares = rows_of_case(tables.get("harm"), treatment, site)
         traced = (self._words["population"], self._words["offspring"]) if self._words else ()

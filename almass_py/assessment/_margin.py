@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from almass_py.assessment._design import Case, Design, Place
-from almass_py.assessment._harvest import Harvest, annual_numbers, yearly
-from almass_py.design import CONTROL, MarginOfSafety, has_a_rate, paired_effect
-from almass_py.scenario import Scenario
+from almass_py.assessment._design import Case
+from almass_py.assessment._harvest import Harvest
+from almass_py.assessment._judging import Judgement
+from almass_py.design import MarginOfSafety, has_a_rate
 from almass_py.workers import Runner
 
+WORST_LOSS = "worst loss"
 _STEP = 10
 _CLOSE_ENOUGH = 1.4  # the ratio of two multiples between which we interpolate; three halvings of a step
 
@@ -51,13 +51,13 @@ def crossing(effect_at: Callable[[float], float], target: float, lowest: float, 
 
 
 class MarginSearch:
-    """Each multiple is run in all replicates, paired with the study's control."""
+    """Each multiple is run in all replicates, and judged as the treatment is. Several sites count as their worst."""
 
-    def __init__(self, design: Design, settings: MarginOfSafety, harvest: Harvest, runner: Runner) -> None:
-        self._design, self._settings, self._harvest, self._runner = design, settings, harvest, runner
-        self._endpoint = settings.endpoint or next(iter(design.endpoints))
-        self._groups = design.groups()
+    def __init__(self, harvest: Harvest, settings: MarginOfSafety, runner: Runner) -> None:
+        self._design, self._settings, self._harvest, self._runner = harvest.design, settings, harvest, runner
+        self._groups = harvest.design.groups()
         self._trials: dict[tuple[Case, str, float], Trial] = {}
+        self._endpoint = settings.endpoint or WORST_LOSS
 
     def tables(self) -> dict[str, pd.DataFrame]:
         design = self._design
@@ -96,28 +96,19 @@ class MarginSearch:
 
     def _trial(self, group: Case, treatment: str, multiple: float) -> Trial:
         if (group, treatment, multiple) not in self._trials:
-            control = self._harvest.values(self._groups[group], CONTROL, [self._endpoint])
-            found = paired_effect(
-                self._run(group, treatment, multiple), control, self._design.alike(self._groups[group], len(control))
-            )
-            years = pd.DataFrame(np.hstack(found[:3]))
-            chosen = years.iloc[self._settings.year - 1] if self._settings.year else years.min()
-            self._trials[group, treatment, multiple] = Trial(*map(float, chosen))
+            if group in self._design.sites:
+                found = self._run(group, treatment, multiple)
+            else:
+                at_sites = pd.DataFrame(self._trial(site, treatment, multiple) for site in self._groups[group])
+                found = Trial(*map(float, at_sites.min(skipna=False)))
+            self._trials[group, treatment, multiple] = found
         return self._trials[group, treatment, multiple]
 
-    def _run(self, group: Case, treatment: str, multiple: float) -> Any:
-        design, replicates = self._design, range(self._harvest.replicates)
-        scaled = {name: _scaled(design.scenarios[name, treatment], multiple) for name in self._groups[group]}
-        places = [Place(site, treatment, replicate) for site in scaled for replicate in replicates]
-        outcomes = self._runner.run([design.task(place, scaled[place.case]) for place in places])
-        values = []
-        for place, outcome in zip(places, outcomes, strict=True):
-            if outcome.error:
-                self._harvest.failures.setdefault(place, f"At {multiple:.3g} times the rate: {outcome.error}")
-            values.append(yearly(annual_numbers(outcome), [self._endpoint], self._harvest.years))
-        return np.reshape(values, (len(scaled), len(replicates), -1, 1)).mean(axis=0)
-
-
-def _scaled(scenario: Scenario, multiple: float) -> Scenario:
-    rates = (use.rate_g_ha * multiple for use in scenario.applications)
-    return scenario.with_values({f"applications.{index}.rate_g_ha": rate for index, rate in enumerate(rates)})
+    def _run(self, site: Case, treatment: str, multiple: float) -> Trial:
+        again = Harvest(self._design.only(site, treatment, multiple=multiple))
+        again.run(self._harvest.numbers, self._runner)
+        self._harvest.add_failures(again, f"At {multiple:.3g} times the rate")
+        judged = Judgement(again, site, treatment)
+        if len(judged.names) == 1:
+            self._endpoint = judged.names[0][0]
+        return Trial(*map(float, judged.effect_judged(self._settings.endpoint, self._settings.year)))

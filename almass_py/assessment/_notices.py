@@ -10,10 +10,11 @@ import pandas as pd
 from almass_py.assessment._aor import saturation_notices
 from almass_py.assessment._design import Design, first_years
 from almass_py.assessment._harvest import Harvest
+from almass_py.assessment._record import Caveat
 from almass_py.assessment._verdicts import rows_of_case
-from almass_py.design import CONTROL, attributed, where
+from almass_py.design import CONTROL, attributed, dropped_applications, is_worth_telling, listed, where
 from almass_py.landscape import OUT_OF_RANGE
-from almass_py.pesticides import toxicity_gaps
+from almass_py.pesticides import rate_question
 from almass_py.scenario import Inputs, idle_changes
 from almass_py.weather import SUSPECT
 
@@ -21,7 +22,18 @@ _FEW_REPLICATES = 10
 _HARDLY_ANY = 0.01
 
 
-def caveats(design: Design, harvest: Harvest) -> list[dict[str, Any]]:
+def questions(design: Design, treatment: str) -> Iterator[str]:
+    """Where the treatment may not be what the user meant. They come before the verdict."""
+    yield from dict.fromkeys(filter(None, map(rate_question, design.scenario_of(treatment).applications)))
+    like, dropped = dropped_applications(design.study, treatment)
+    if dropped:
+        yield (
+            f"It drops {listed(dropped)}, since its applications replace those of {like}. To keep both, write "
+            "add_applications in their place."
+        )
+
+
+def caveats(design: Design, harvest: Harvest) -> list[Caveat]:
     """Each with its `text`, and the `treatments` that it bears on."""
     found: dict[str, list[str]] = {}
     for treatment in design.treatments:
@@ -32,8 +44,10 @@ def caveats(design: Design, harvest: Harvest) -> list[dict[str, Any]]:
 
 def _caveats_of(design: Design, harvest: Harvest, treatment: str) -> Iterator[str]:
     scenario = design.scenario_of(treatment)
-    if design.is_dosed(treatment):
-        yield from (gap.sentence for gap in toxicity_gaps(scenario.applications, scenario.substances) if gap.hides_harm)
+    exposure = design.inputs[design.sites[0], treatment].environment.exposure
+    for name, substance in exposure.substances.items() if exposure else ():
+        if substance.group == "herbicide":
+            yield f"The flowers that {name} kills are not simulated, and their loss may matter more than its toxicity."
     about_sites = [
         (site[:2], CONTROL, text)
         for site in design.sites
@@ -44,9 +58,9 @@ def _caveats_of(design: Design, harvest: Harvest, treatment: str) -> Iterator[st
     yield from attributed(about_sites, [site[:2] for site in design.sites])
     if scenario.plugin:
         yield from scenario.plugin.notices
-    if not design.assumptions:
-        fix = 'Add assumptions = "standard"' if design.harm else "Add some under [assumptions.NAME]"
-        yield f"The study varied no assumptions, so its intervals cover chance alone. {fix}."
+    if not design.assumptions and not design.study.uncertainty:
+        fix = 'Add uncertainty = "standard"' if design.draws(design.sites[0]).unknowns[treatment] else "Add some"
+        yield f"The study rests on defaults: it varied no assumptions, so its intervals cover chance alone. {fix}."
 
 
 def _about_the_site(inputs: Inputs, replicates: int) -> Iterator[str]:
@@ -82,6 +96,7 @@ def run_notices(design: Design, harvest: Harvest, told: tuple[str, ...]) -> list
     alike = (
         (site[:2], name, kinds.setdefault((site, re.sub(r"\d[\d,.e+-]*", "", text)), text))
         for site, name, text in harvest.notices
+        if is_worth_telling(design.study, text)
     )
     return [text for text in attributed(alike, [site[:2] for site in design.sites]) if text not in told]
 

@@ -54,7 +54,7 @@ def pooled_tables(design: Design, harvest: Harvest) -> dict[str, pd.DataFrame]:
     if np.isfinite(baseline := harvest.aor(design.sites, CONTROL)).any():
         cell_m = design.study.aor_cell_m or best_cell(baseline)
         tables["aor"] = stacked(treatments, aor)
-    for kind in AVERAGED_TABLES:
+    for kind in (*AVERAGED_TABLES, *design.study.scenario.species.study_tables):
         tables[kind] = stacked(with_control, lambda group, name, kind=kind: harvest.averaged(kind, groups[group], name))  # type: ignore[misc]
     return {name: table for name, table in tables.items() if len(table)}
 

@@ -15,7 +15,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from almass_py.assessment._earlier import with_verdicts
+from almass_py.assessment._record import as_record
 from almass_py.assessment._story import Story
+from almass_py.assessment._verdicts import rows_of_case
 from almass_py.core import InputError, atomic_folder, check_out_folder, suggestion
 from almass_py.design import ALL, AS_GIVEN, where
 from almass_py.results import RECORD as RUN_RECORD, opened, read_arrays, write_json
@@ -33,9 +35,9 @@ class Assessment:
     """Treatments against their control. `record` is the contents of study.json.
 
     Each table is also an attribute: `case_verdicts`, `case_effects`, `pairs`, `effects`, `summary`, `means`, `runs`,
-    `failures`, and where the study has them `harm`, `contrasts`, `aor`, `deaths`, `doses`, `margins` and
-    `margin_trials`. `losses[landscape, treatment]` is the control's census minus the treatment's, as an array of
-    [year, row, column].
+    `failures`, and where the study has them `chances`, `drivers`, `draws`, `uses`, `inputs`, `risk_cases`, `harm`,
+    `contrasts`, `aor`, `deaths`, `doses`, `margins` and `margin_trials`. `losses[landscape, treatment]` is the
+    control's census minus the treatment's, as an array of [year, row, column].
     """
 
     def __init__(
@@ -104,6 +106,15 @@ class Assessment:
         ]
         return effect_bars(pd.DataFrame(rows), self.record["treatments"], self.record["threshold"])
 
+    def plot_chances(self) -> Figure:
+        """The loss in each draw of a study with uncertainty, in each treatment's worst landscape and weather."""
+        from almass_py.plots import drawn_losses
+
+        if "draws" not in self.tables:
+            raise InputError('This assessment drew no unknowns. Add uncertainty = "standard" to its study.')
+        rows = pd.concat(rows_of_case(self.draws, story.treatment, story.site) for story in stories(self))
+        return drawn_losses(rows, self.record["threshold"])
+
     def plot_cases(self, by: str = "assumption") -> Figure:
         """The first endpoint's worst year: under each "assumption" at its worst site, or at each "site" as given."""
         from almass_py.plots import effect_bars
@@ -154,15 +165,15 @@ class Assessment:
 
 
 def stories(assessment: Assessment) -> list[Story]:
-    record, tables = with_verdicts(assessment.record, assessment.tables)
+    record = as_record(assessment.record)
+    tables = with_verdicts(record, assessment.tables)
     return [Story(record, tables, treatment) for treatment in record["treatments"]]
 
 
 def _with_text_columns(table: pd.DataFrame) -> pd.DataFrame:
     """An empty column of a CSV file does not say that it is text."""
-    return table.assign(
-        **{name: "" for name in ("note", "verdict", "reason") if name in table and table[name].isna().all()}
-    )
+    texts = ("note", "verdict", "reason", "needs", "source")
+    return table.assign(**{name: table[name].astype(object).fillna("") for name in texts if name in table})
 
 
 def check_assessment_folder(folder: Path, *, force: bool) -> None:

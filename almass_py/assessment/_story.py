@@ -7,19 +7,24 @@ from typing import Any
 
 import pandas as pd
 
+from almass_py.assessment._cases import KEYS
 from almass_py.assessment._design import Case
 from almass_py.assessment._details import details
 from almass_py.assessment._losses import Losses
+from almass_py.assessment._record import Record
 from almass_py.assessment._verdicts import (
-    Record,
     as_stated,
     in_year,
     past_threshold,
+    rows_of_case,
     telling_year,
     with_interval,
     worst_first,
 )
+from almass_py.core import spell_day
 from almass_py.design import ALL, AS_GIVEN, in_a_sentence, listed, percent, where
+
+_WORTH_MEASURING, _MOST_ADVICE = 0.03, 3
 
 
 class Story:
@@ -30,11 +35,14 @@ class Story:
         self._headline, self._label = next(iter(record["endpoints"].items()))
         self._threshold = record["threshold"]
         self.cases, self._effects = (self._own(tables[name]) for name in ("case_verdicts", "case_effects"))
+        if "chances" in tables:
+            self.cases = self.cases.merge(tables["chances"][[*KEYS, "chance", "median_loss", "p90_loss"]])
         ranked = worst_first(self.cases)
         self._given = ranked[ranked["assumption"] == AS_GIVEN]
         self._worst = (ranked if self._threshold else self._given).iloc[0]
         self.verdict: str = ranked["verdict"].iloc[0]
-        lowest = self._given.sort_values("effect", kind="stable").iloc[0]
+        by_chance = "chance" in self.cases and self._threshold
+        lowest = (self._given if by_chance else self._given.sort_values("effect", kind="stable")).iloc[0]
         self.site, self.lowest_effect = _case(lowest), float(self._given["effect"].fillna(0).min())
         self._lowest = lowest
 
@@ -46,22 +54,43 @@ class Story:
         return table[table["treatment"] == self.treatment]
 
     def __str__(self) -> str:
-        return " ".join([self.opening, *self.caveats, *self.harm, *self.doubt, *self.advice, *self.details])
+        parts = (self.advice, self.caveats, self.assessed, self.harm, self.doubt, self.details)
+        return " ".join([self.opening, *(sentence for part in parts for sentence in part)])
 
     @property
     def opening(self) -> str:
-        """The verdict with its worst case, or why nothing can be said."""
+        """The verdict, after any doubt that the treatment is what the user meant."""
+        return " ".join([*self._record["questions"].get(self.treatment, ()), self._verdict_in_words()])
+
+    @property
+    def assessed(self) -> list[str]:
+        """The label, and how it fell on the map of the story's site."""
+        uses = self._tables.get("uses")
+        if uses is None or not len(uses := self._own(uses)):
+            return []
+        uses = uses[(uses["landscape"] == self.site.landscape) & (uses.get("weather", ALL) == self.site.weather)]
+        labels = uses.groupby(["substance", "rate_g_ha", "timing", "years"], sort=False)
+        told = [
+            f"{substance} at {rate:g} g/ha {timing}, in {years}, on {listed(map(_crop_in_words, rows.itertuples()))}"
+            for (substance, rate, timing, years), rows in labels
+        ]
+        return [f"Assessed{where(*self.site)}: {'; '.join(told)}."]
+
+    def _verdict_in_words(self) -> str:
+        """With its worst case, or why nothing can be said."""
         worst, place, label = self._worst, where(*_case(self._worst)), in_a_sentence(self._label)
         if self._threshold is None:
             return self._without_a_threshold()
-        if self.verdict == "undecided":
-            return f"Undecided{place}: {worst['reason']}."
+        varied = [name for name in Case._fields if self.cases[name].nunique() > 1]
+        met = f"Met in every {listed(varied)}" if varied else "Met"
+        if worst["reason"] and self.verdict == "met":
+            return f"{met}: {f'at worst{place}, ' * bool(varied)}{worst['reason']}."
+        if worst["reason"]:
+            return f"{self.verdict.capitalize()}{place}: {worst['reason']}."
         effect = f"the effect on {label} is {with_interval(worst)}{in_year(worst, self._record)}"
         threshold = f"the threshold of {as_stated(self._threshold)}"
         if self.verdict == "exceeded":
             return f"Exceeded{place}: {effect}, past {threshold}."
-        varied = [name for name in Case._fields if self.cases[name].nunique() > 1]
-        met = f"Met in every {listed(varied)}" if varied else "Met"
         if self._is_unchanged(self._effects):
             return f"{met}: {label}, exactly as in the control, and so within {threshold}."
         if worst["effect"] >= 0:
@@ -98,7 +127,20 @@ class Story:
     @property
     def harm(self) -> list[str]:
         why_idle = self._record["explanations"].get(self.treatment, ())
+        if self._record["chance_lines"]:
+            return [*self._spread_of_losses(), *self._chain(), *why_idle]
         return [*self._chain(), *why_idle, *self.losses.absorbed(), *self.losses.bad_years(), *self._other_endpoints()]
+
+    def _spread_of_losses(self) -> Iterator[str]:
+        median, bad = self._lowest["median_loss"], self._lowest["p90_loss"]
+        if bad > 0:
+            draws = rows_of_case(self._tables["draws"], self.treatment, self.site)
+            labels = {f"loss_{name}": in_a_sentence(label) for name, label in self._record["watched"].items()}
+            largest = draws.loc[draws["loss"] >= bad, draws.columns.intersection(list(labels))].mean().idxmax()
+            yield (
+                f"The median loss is {percent(median)}, and one draw in ten loses {percent(bad)} or more, mostly in "
+                f"{labels[str(largest)]}."
+            )
 
     def _chain(self) -> Iterator[str]:
         clauses = list(self.losses.chain())
@@ -108,6 +150,7 @@ class Story:
             clauses.append(f"the effect on {in_a_sentence(self._label)} is {effect}")
         if clauses:
             place = (" as given" * (len(self.cases) > len(self._given)) + where(*self.site)).strip()
+            place = f"on average over the draws {place}".strip() if self._record["chance_lines"] else place
             told = f"{place}, " * bool(place) + "; ".join(clauses)
             yield f"{told[0].upper()}{told[1:]}."
 
@@ -161,12 +204,15 @@ class Story:
         past = most[(most > self._threshold) & (most.index != AS_GIVEN)]
         if len(past) and not most.get(AS_GIVEN, 0) > self._threshold:
             shares = listed(f"{name} ({percent(share)})" for name, share in past.items())
-            adults = self._record["harm"]["adults"]
+            adults = (self._record["harm"] or {})["adults"]
             yield f"Over {as_stated(self._threshold)} of the {adults} are poisoned with {shares}."
 
     @property
     def advice(self) -> list[str]:
-        """What to measure, if the verdict hangs on an assumption."""
+        """What to measure next: the tests that the verdict needs, then the unknowns or assumptions it hangs on."""
+        drivers = self._own(self._tables.get("drivers", pd.DataFrame(columns=["treatment", "importance"])))
+        if self.verdict != "met" and len(drivers := drivers[drivers["importance"] >= _WORTH_MEASURING]):
+            return [f"Measure next: {'; then '.join(list(dict.fromkeys(drivers['measure']))[:_MOST_ADVICE])}."]
         assumptions, names = self._record["assumptions"], self._changed_verdicts().index
         measures = dict.fromkeys(assumptions[name]["measure"] or f"what would rule out {name}" for name in names)
         return [f"To settle it, measure {'; and '.join(measures)}."] if measures else []
@@ -190,6 +236,17 @@ class Story:
     def details(self) -> list[str]:
         """The effect over all years, the recovery and the margin of safety."""
         return list(details(self._record, self._tables, self.treatment, self._given, self.site))
+
+
+def _crop_in_words(use: Any) -> str:
+    about = []
+    if use.hectares >= 0:
+        about.append(f"{use.hectares:,.0f} ha" if use.hectares >= 10 else f"{use.hectares:.2g} ha")
+    if use.first_day > 0:
+        about.append(" to ".join(dict.fromkeys(map(spell_day, (use.first_day, use.last_day)))))
+    if use.diet_share >= 0 and use.hectares > 0:
+        about.append(f"{100 * use.diet_share:.0f} % of the pollen in the diet")
+    return use.crop.replace("_", " ") + f" ({', '.join(about)})" * bool(about)
 
 
 def _case(row: Any) -> Case:

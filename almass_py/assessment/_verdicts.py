@@ -1,72 +1,83 @@
-"""The verdict in each case, and the one for a treatment, which is the worst of them."""
+"""The verdict in each case with its reason, and the one for a treatment, which is the worst of them."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from almass_py.assessment._cases import KEYS
-from almass_py.assessment._design import Case
-from almass_py.assessment._effects import verdict_on
-from almass_py.design import AS_GIVEN, in_a_sentence, percent, span
+from almass_py.assessment._design import POISONED, Case
+from almass_py.assessment._judging import VERDICTS, Judgement
+from almass_py.assessment._record import Record
+from almass_py.design import AS_GIVEN, CONTROL, counted, in_a_sentence, percent, span
 
-VERDICTS = ("exceeded", "undecided", "met")  # from the worst
 _OF_THE_WORST_YEAR = ["year", "effect", "low", "high", "bad_year_effect", "share_past_threshold", "note"]
 
-Record = Mapping[str, Any]
-FindBlindSpots = Callable[[Case, str, pd.DataFrame, pd.DataFrame], Iterable[str]]
 
-
-def case_verdicts(record: Record, tables: Mapping[str, pd.DataFrame], blind_spots: FindBlindSpots) -> pd.DataFrame:
-    """A row for each treatment and case, with the headline's worst year. `reason` says why it is undecided."""
-    headline, threshold = next(iter(record["endpoints"])), record["threshold"]
-    rows = []
-    for key, effects in tables["case_effects"].groupby(KEYS, sort=False):
-        treatment, *names = map(str, key)
-        case, years = Case(*names), effects[effects["endpoint"] == headline]
-        harm = rows_of_case(tables.get("harm"), treatment, case)
-        blind = list(blind_spots(case, treatment, years, harm))
-        verdict = verdict_on(years, threshold) or "undecided"
-        questions = list(_open_questions(record, effects, harm))
+def case_row(
+    years: pd.DataFrame, threshold: float | None, verdict: str, reason: str, blind: Sequence[str]
+) -> dict[str, Any]:
+    """A row of case_verdicts.csv, with the worst of the headline's `years`. Any blind spot withholds `met`."""
+    sure = years[years["high"] < -(threshold or math.inf)]  # which need not be the largest decline
+    worst = worst_year(sure if len(sure) else years)
+    reasons = [reason]
+    if blind and verdict != "exceeded":
         seems_past = threshold and years["effect"].min() < -threshold
-        reasons = [] if verdict == "exceeded" else [*questions, *blind] if seems_past else [*blind, *questions]
-        # The sure decline, which need not be the largest.
-        worst = worst_year(years[years["high"] < -threshold] if verdict == "exceeded" else years)
-        rows.append(
-            {
-                **dict(zip(KEYS, key, strict=True)),
-                **worst[_OF_THE_WORST_YEAR],
-                "verdict": "undecided" if reasons else verdict,
-                "could_show_harm": verdict == "exceeded" or not blind,
-                "reason": ". Also, ".join(reasons),
-            }
+        reasons = [*blind] if verdict == "met" else [reason, *blind] if seems_past else [*blind, reason]
+    return {
+        **worst[[*KEYS, *_OF_THE_WORST_YEAR]],
+        "verdict": "undecided" if blind and verdict == "met" else verdict,
+        "could_show_harm": verdict == "exceeded" or not blind,
+        "reason": ". Also, ".join(filter(None, reasons)),
+    }
+
+
+def reason_for(judged: Judgement, record: Record) -> str:
+    """A clause to follow the verdict. There is none where the headline's worst year says all."""
+    if (threshold := record["threshold"]) is None:
+        return ""
+    if lines := record["chance_lines"]:
+        return _chance_in_words(judged, threshold, lines)
+    effects, past = judged.effects, f"past the threshold of {as_stated(threshold)}"
+    is_headline = (effects["endpoint"] == judged.names[0][0]) & (effects["against"] == CONTROL)
+    for end, words in (("high", past), ("low", f"and may be {past}")):
+        if (is_past := effects[end] < -threshold).any():
+            row = worst_year(effects[is_past & is_headline if (is_past & is_headline).any() else is_past])
+            return f"{_loss_in_words(row, record)}, {words}"
+    if len(unknown := effects[effects["low"].isna()]):
+        row = unknown.iloc[0]
+        return (
+            f"there is no interval for {label_of(row['endpoint'], record)}{in_year(row, record)}, because {row['note']}"
         )
-    return pd.DataFrame(rows)
+    return ""
 
 
-def _open_questions(record: Record, effects: pd.DataFrame, harm: pd.DataFrame) -> Iterator[str]:
-    headline, threshold, labels = next(iter(record["endpoints"])), record["threshold"], record["watched"]
-    if threshold is None:
-        return
-    years, label = effects[effects["endpoint"] == headline], in_a_sentence(labels[headline])
-    past = f"past the threshold of {as_stated(threshold)}"
-    if (years["low"] < -threshold).any():
-        row = years.loc[years["low"].idxmin()]
-        yield f"the effect on {label} is {with_interval(row)}{in_year(row, record)}, and may be {past}"
-    elif len(unknown := years[years["low"].isna()]):
-        yield f"there is no interval for {label}{in_year(unknown.iloc[0], record)}, because {unknown['note'].iloc[0]}"
-    else:
-        guarded = effects[effects["endpoint"].isin(record["guarded"])]
-        losses = [
-            f"{in_a_sentence(labels[name])} ({percent(effect)})"
-            for name, effect in past_threshold(guarded, threshold).items()
-        ]
-        if (poisoned := harm["poisoned_share"].max()) > threshold:
-            losses.insert(0, f"{record['harm']['adults']} poisoned ({percent(poisoned)})")
-        if losses:
-            within = f"the effect on {label} stays within {as_stated(threshold)}"
-            yield f"{within}, but other losses do not: {', '.join(losses)}"
+def _chance_in_words(judged: Judgement, threshold: float, lines: Sequence[float]) -> str:
+    (chance, low, high), draws = judged.chance, int(np.isfinite(judged.losses).sum())
+    if not draws:
+        return "no draw gave a loss that could be measured"
+    met, exceeded = map(as_stated, lines)
+    surely = {"met": f"surely under {met}", "exceeded": f"surely over {exceeded}"}
+    unsettled = f"{'over' if low > lines[0] else 'not surely under'} the {met} that a pass allows"
+    return (
+        f"the chance of a loss over {as_stated(threshold)} is {100 * chance:.0f} % (95 % interval {100 * low:.0f} to "
+        f"{100 * high:.0f} %, from {counted(draws, 'draw')}), which is {surely.get(judged.verdict, unsettled)}"
+    )
+
+
+def _loss_in_words(row: pd.Series, record: Record) -> str:
+    if row["endpoint"] == POISONED:
+        interval = "" if math.isclose(row["low"], row["high"]) else f" (up to {percent(-row['low'])})"
+        adults = (record["harm"] or {})["adults"]
+        return f"{percent(-row['effect'])} of the {adults} are poisoned{in_year(row, record)}{interval}"
+    against = "" if row["against"] == CONTROL else f", against {row['against']},"
+    return f"the effect on {label_of(row['endpoint'], record)}{against} is {with_interval(row)}{in_year(row, record)}"
+
+
+def label_of(endpoint: str, record: Record) -> str:
+    return in_a_sentence(record["watched"][endpoint])
 
 
 def past_threshold(effects: pd.DataFrame, threshold: float) -> dict[str, float]:
@@ -76,10 +87,18 @@ def past_threshold(effects: pd.DataFrame, threshold: float) -> dict[str, float]:
 
 
 def worst_first(cases: pd.DataFrame) -> pd.DataFrame:
-    """By verdict, then the study as given where it could not show harm, then by the effect."""
+    """By verdict, then those that need a test or, as given, could not show harm, then by the chance or the effect."""
+    is_told_first = cases.get("needs", "") != ""
     telling = cases["could_show_harm"] | (cases["assumption"] != AS_GIVEN)
+    harm = {"chance": -cases["chance"], "loss": -cases["p90_loss"]} if "chance" in cases else {}
     order = pd.DataFrame(
-        {"verdict": cases["verdict"].map(VERDICTS.index), "telling": telling, "effect": cases["effect"]}
+        {
+            "verdict": cases["verdict"].map(VERDICTS.index),
+            "needs": np.logical_not(is_told_first),
+            "telling": telling,
+            **harm,
+            "effect": cases["effect"],
+        }
     )
     return cases.loc[order.sort_values(list(order), kind="stable", na_position="first").index]
 

@@ -1,11 +1,14 @@
 """The commands that compare treatments with a control."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from almass_py.cli._common import Force, PluginFile, loaded_plugin, notify, progress, say, show_table, tell
+
+if TYPE_CHECKING:
+    from almass_py.assessment import Assessment
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study's TOML file.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the results. Needed unless --dry-run.")]
@@ -17,6 +20,7 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask s
 
 NEEDS_OUT = "Give --out, a folder for the results, or --dry-run to see what would be run."
 _MOST_FAILURES_TOLD = 10
+_MOST_NOTES, _NOTES_BEFORE_THE_RUNS = 5, 3
 
 
 def assess(
@@ -37,9 +41,8 @@ def assess(
     """
     from almass_py import InputError, assess as assess_study
     from almass_py._assess import plan_of
-    from almass_py.assessment import check_assessment_folder, stories
+    from almass_py.assessment import check_assessment_folder
     from almass_py.design import where
-    from almass_py.report import case_rows
     from almass_py.studies import RunsFailedError, Study
 
     if out is None and not dry_run:
@@ -52,7 +55,7 @@ def assess(
     if out and not dry_run:
         check_assessment_folder(out, force=force)
     told = loaded.check()
-    notify(told)
+    notify(told[:_NOTES_BEFORE_THE_RUNS])
     try:
         if dry_run or out is None:
             say(plan_of(loaded, workers))
@@ -64,16 +67,7 @@ def assess(
     except RunsFailedError as error:
         tell(f"Error: {error}")
         raise typer.Exit(1) from None
-    caveats = [caveat["text"] for caveat in found.record["caveats"]]
-    notify(notice for notice in found.notices if notice not in (*told, *caveats))
-    for caveat in caveats:
-        say(f"Caution: {caveat}\n")
-    for story in stories(found):
-        paragraphs = (
-            " ".join(sentences) for sentences in (story.harm, story.doubt + story.advice, story.details) if sentences
-        )
-        say("\n  ".join([f"{story.treatment}. {story.opening}", *paragraphs]) + "\n")
-    show_table(case_rows(found), title=next(iter(found.record["endpoints"].values())))
+    _tell_findings(found, told[:_NOTES_BEFORE_THE_RUNS])
     say(f"Report: {out / 'report.html'}")
     if not found.complete:
         for row in found.failures.head(_MOST_FAILURES_TOLD).to_dict("records"):
@@ -81,6 +75,28 @@ def assess(
             tell(f"Error: {row['treatment']}{place}, replicate {row['replicate']}: {row['error']}")
         tell(f"Runs that failed: {len(found.failures)} (see failures.csv). Repeat the command to try them again.")
         raise typer.Exit(1)
+
+
+def _tell_findings(found: "Assessment", told: tuple[str, ...]) -> None:
+    """Of the notices, those that can reverse a verdict come first. The report has all."""
+    from almass_py.assessment import stories
+    from almass_py.report import case_rows
+
+    caveats = [caveat["text"] for caveat in found.record["caveats"]]
+    untold = [
+        text for text in dict.fromkeys([*caveats, *found.record["execution"], *found.notices]) if text not in told
+    ]
+    shown = untold[: _MOST_NOTES - len(told)]
+    notify(text for text in shown if text not in caveats)
+    for caveat in (text for text in shown if text in caveats):
+        say(f"Caution: {caveat}\n")
+    for story in stories(found):
+        parts = (story.assessed, story.harm, story.doubt, story.details, story.advice)
+        say("\n  ".join([f"{story.treatment}. {story.opening}", *map(" ".join, filter(None, parts))]) + "\n")
+    by_chance = found.record["chance_lines"]
+    show_table(case_rows(found), title="Losses" if by_chance else next(iter(found.record["endpoints"].values())))
+    if more := len(untold) - len(shown):
+        tell(f"The report has {more} more {'remark' if more == 1 else 'remarks'} on this study.")
 
 
 def aor(

@@ -43,18 +43,31 @@ from almass_py.core._random import (
 from almass_py.core._settings import InputPath as InputPath, Settings as Settings
 from almass_py.core._simulation import PopulationManager, Simulation
 from almass_py.core._sums import add_by_group as add_by_group
+from almass_py.core._unknowns import (
+    Between,
+    Highest as Highest,
+    LogNormal,
+    OneOf,
+    Spread as Spread,
+    Unknown,
+    merged_tables as merged_tables,
+)
 from almass_py.core._values import MaybeThousands as MaybeThousands
 from almass_py.core._version import __version__ as __version__
 
 __all__ = [
     "DAYS_PER_YEAR",
+    "Between",
     "Calendar",
     "Chart",
     "Declaration",
     "InputError",
+    "LogNormal",
+    "OneOf",
     "Parameters",
     "PopulationManager",
     "Simulation",
+    "Unknown",
     "day_of_year",
     "declare",
     "derive",

@@ -1,11 +1,14 @@
 """What all studies share: the tables of a study file, treatments beside a control, and paired effects."""
 
 from almass_py.design._design import (
+    FIRST_DRAWS as FIRST_DRAWS,
     FORMAT_VERSION as FORMAT_VERSION,
     STANDARD as STANDARD,
     MarginOfSafety as MarginOfSafety,
     StudyDesign as StudyDesign,
     changes_more as changes_more,
+    dropped_applications as dropped_applications,
+    is_worth_telling as is_worth_telling,
     own_assumptions as own_assumptions,
     refuse_too_many as refuse_too_many,
     replicate_range as replicate_range,
@@ -26,7 +29,9 @@ from almass_py.design._treatments import (
     Treatment as Treatment,
     changed as changed,
     has_a_rate as has_a_rate,
+    substances_used as substances_used,
 )
+from almass_py.design._uncertainty import OwnRange as OwnRange
 from almass_py.design._varying import (
     CalibrationSettings as CalibrationSettings,
     Endpoint as Endpoint,

@@ -12,15 +12,17 @@ from pydantic import Field, PrivateAttr
 
 from almass_py.core import InputError, Settings, suggestion
 from almass_py.design._treatments import ALL, AS_GIVEN, CONTROL, OwnAssumption, Site, Treatment, WeatherKeys, changed
+from almass_py.design._uncertainty import OwnRange, by_dotted_name
 from almass_py.design._varying import CalibrationSettings, SensitivitySettings
-from almass_py.pesticides import plain_name
-from almass_py.scenario import Scenario
+from almass_py.pesticides import DRAWN_IN_A_STUDY, NOT_APPLIED, plain_name
+from almass_py.scenario import SAMPLED, Scenario
 
 FORMAT_VERSION = 1
 MAX_REPLICATES = 10_000
 MAX_RUNS = 100_000
 MAX_SPIN_UP_YEARS = 200
 STANDARD = "standard"
+FIRST_DRAWS, _MOST_DRAWS = 40, 200  # if none of 40 is past the threshold, the chance is surely under 10 %
 _FEWEST_TO_JUDGE_A_WIDTH = 20
 
 _Table = TypeVar("_Table")
@@ -42,7 +44,7 @@ class MarginOfSafety(Settings):
 
     decline: _Decline = Field(description="The decline to search for, as a share of the control.")
     treatments: tuple[str, ...] = Field(default=(), description="The treatments to search; by default all with a rate.")
-    endpoint: str | None = Field(default=None, description="The endpoint that declines; by default the study's first.")
+    endpoint: str | None = Field(default=None, description="The endpoint that declines; by default the verdict's loss.")
     year: _Year | None = Field(default=None, description="The year of the decline; by default the worst.")
     lowest: float = Field(default=1e-4, ge=1e-9, le=1, description="The lowest multiple of the rates to try.")
     highest: float = Field(default=1e3, ge=1, le=1e6, description="The highest multiple of the rates to try.")
@@ -56,7 +58,11 @@ class StudyDesign(Settings):
     scenario: Scenario = Field(
         description="The control: a file, an ALMaSS run directory or a table. It sets the years and the seed."
     )
-    replicates: _Replicates = Field(default=10, description="Runs of each treatment, each paired with a control.")
+    replicates: _Replicates = Field(
+        default=10,
+        description="Runs of each treatment, each paired with a control. With uncertainty they are the first draws, "
+        "and 40 by default.",
+    )
     interval_width: float | None = Field(
         default=None,
         gt=0,
@@ -64,7 +70,10 @@ class StudyDesign(Settings):
         description="Add replicates, to 60 or more, until each interval of the first endpoint is this narrow, "
         "as a share of the control: 0.05 is five points from end to end.",
     )
-    max_replicates: _Replicates = Field(default=500, description="The most replicates that interval_width may take.")
+    max_replicates: _Replicates = Field(
+        default=500,
+        description="The most replicates that interval_width may take, or uncertainty: then 200 by default.",
+    )
     sample: Annotated[float, Field(ge=0.001, le=1)] | Literal["auto"] | None = Field(
         default=None,
         description='The share of the bees to simulate in every run, or "auto" for as few as leave some thousands. '
@@ -86,6 +95,16 @@ class StudyDesign(Settings):
     weathers: dict[str, WeatherKeys] = Field(
         default_factory=dict, description="Weathers, each as keys of [weather], that are crossed with the landscapes."
     )
+    uncertainty: dict[str, OwnRange | None] = Field(
+        default_factory=dict,
+        description='"standard" draws, in each replicate, all that your data leave open. Tables add or replace a '
+        "range. For your own alone, write standard = false under [uncertainty].",
+    )
+    met_below_chance: _Decline = Field(
+        default=0.1,
+        description="With uncertainty, a use is met if its chance of passing the threshold is surely lower.",
+    )
+    exceeded_above_chance: _Decline = Field(default=0.5, description="It is exceeded if that chance is surely higher.")
     assumptions: dict[str, OwnAssumption] = Field(
         default_factory=dict,
         description='Other defensible settings, each run with its own control: "standard" for the model\'s, or tables '
@@ -140,6 +159,21 @@ class StudyDesign(Settings):
             raise ValueError("'standard' is the name of the model's own. Write standard = true, or choose another.")
         own = {name: table for name, table in given.items() if name != STANDARD}
         return own if standard is False else {STANDARD: {}, **own}
+
+    @pydantic.field_validator("uncertainty", mode="before")
+    @classmethod
+    def _standard_among_the_ranges(cls, given: Any) -> Any:
+        """None under the name "standard" stands for the model's own."""
+        if isinstance(given, str) and given.strip().casefold() == STANDARD:
+            return {STANDARD: None}
+        if not isinstance(given, Mapping) or given.get(STANDARD) not in (True, False, None):
+            raise ValueError(f'{given!r} should be "standard", or tables headed [uncertainty.NAME].')
+        own = dict(by_dotted_name({name: table for name, table in given.items() if name != STANDARD}))
+        return own if given.get(STANDARD) is False or not given else {STANDARD: None, **own}
+
+    @pydantic.field_serializer("uncertainty", mode="wrap")
+    def _standard_as_a_switch(self, ranges: dict[str, Any], usual: Any) -> dict[str, Any]:
+        return {**usual(ranges), STANDARD: STANDARD in ranges}
 
     @pydantic.field_validator("contrasts", mode="before")
     @classmethod
@@ -202,12 +236,35 @@ def changes_more(study: StudyDesign, treatment: str) -> bool:
     return any(step.landscape or step.weather or step.parameters for step in _steps_to(study, treatment))
 
 
+def dropped_applications(study: StudyDesign, treatment: str) -> tuple[str, list[str]]:
+    """The treatment that this one is like, and its uses of substances or crops that this one has no more."""
+    if (like := study.treatments[treatment].like) is None or not study.treatments[treatment].applications:
+        return CONTROL, []
+    before, now = (
+        dict.fromkeys(f"{use.substance} on {crop}" for use in study.variant(name).applications for crop in use.crops)
+        for name in (like, treatment)
+    )
+    return like, [use for use in before if use not in now]
+
+
+def is_worth_telling(study: StudyDesign, notice: str) -> bool:
+    """Whether a run's notice holds for the study, which may draw what one run lacks or apply what it does not."""
+    if notice.endswith(NOT_APPLIED):
+        uses = (use for one in study.treatments.values() for use in (*(one.applications or ()), *one.add_applications))
+        return not any(plain_name(notice).startswith(f"[substances.{use.substance}]") for use in uses)
+    return not (notice.startswith(SAMPLED) or (study.uncertainty and notice.endswith(DRAWN_IN_A_STUDY)))
+
+
 def own_assumptions(study: StudyDesign) -> dict[str, OwnAssumption]:
     return {name: table for name, table in study.assumptions.items() if name != STANDARD}
 
 
 def replicate_range(study: StudyDesign) -> tuple[int, int]:
     """How many it starts with, and the most that it may take."""
+    if study.uncertainty:
+        most = study.max_replicates if "max_replicates" in study.model_fields_set else _MOST_DRAWS
+        first = study.replicates if "replicates" in study.model_fields_set else min(FIRST_DRAWS, most)
+        return first, max(first, most)
     if study.interval_width is None:
         return study.replicates, study.replicates
     first = max(study.replicates, min(_FEWEST_TO_JUDGE_A_WIDTH, study.max_replicates))
@@ -216,5 +273,5 @@ def replicate_range(study: StudyDesign) -> tuple[int, int]:
 
 def refuse_too_many(study: StudyDesign, runs_per_replicate: int) -> None:
     if (runs := runs_per_replicate * replicate_range(study)[1]) > MAX_RUNS:
-        key = "replicates" if study.interval_width is None else "max_replicates"
+        key = "max_replicates" if study.interval_width or study.uncertainty else "replicates"
         raise InputError(f"{runs:,} runs are past the limit of {MAX_RUNS:,}. Give fewer {key}, or split the study.")

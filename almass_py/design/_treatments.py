@@ -69,6 +69,9 @@ class Treatment(_Changes):
     applications: tuple[Application, ...] | None = Field(
         default=None, description="Applications in place of the control's. An empty list is none."
     )
+    add_applications: tuple[Application, ...] = Field(
+        default=(), description="Applications beside those of the control, or of the treatment that it is `like`."
+    )
     trial: Annotated[dict[str, Any], _finding("counts")] = Field(
         default_factory=dict, description="Replaces the keys of [trial] that it gives."
     )
@@ -105,7 +108,10 @@ def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
         "parameters": lambda earlier, later: _merged_parameters(scenario, earlier, later),
     }
     for section, later in changes.items():
-        tables[section] = merges[section](tables.get(section) or {}, later)
+        if section != "add_applications":
+            tables[section] = merges[section](tables.get(section) or {}, later)
+    if added := changes.get("add_applications"):
+        tables["applications"] = [*tables.get("applications", ()), *added]
     return Scenario.parse(tables)
 
 
@@ -128,3 +134,10 @@ def _merged_parameters(scenario: Scenario, earlier: dict[str, Any], later: dict[
 
 def has_a_rate(scenario: Scenario) -> bool:
     return any(use.rate_g_ha > 0 for use in scenario.applications)
+
+
+def substances_used(scenario: Scenario) -> dict[str, Substance]:
+    """Those that reach the animals, in the order of their use, each with the scenario's table for it."""
+    tables = {plain_name(name): table for name, table in scenario.substances.items()}
+    names = (use.substance for use in scenario.applications if use.rate_g_ha > 0)
+    return {name: tables.get(name, Substance()) for name in names}

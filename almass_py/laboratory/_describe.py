@@ -13,15 +13,14 @@ from almass_py.pesticides import (
     ADULT_TESTS,
     ASSUMED_SLOPE,
     DYING_AT_NOED,
+    Dossier,
     Limit,
     Substance,
     built_in_substances,
     complete,
     definitions,
     dose_that_kills,
-    larval_survival,
-    least_dose,
-    other_death_model,
+    larval_dose,
     plain_name,
     spell_dose,
     substance_notices,
@@ -30,7 +29,6 @@ from almass_py.pesticides import (
     with_file,
 )
 
-PROVISION_MG = 306  # a daughter's (Strohm et al. 2002, as SolBeePop_ecotox cites it)
 _LARVAL_TESTS = {
     "larval_noed_ng": (f"larval LD{DYING_AT_NOED * 100:.0f} (NOED)", DYING_AT_NOED),
     "larval_ld50_ng": ("larval LD50", 0.5),
@@ -85,7 +83,7 @@ def _describe(name: str, written: Substance, defined: Substance) -> SubstanceDes
         used,
         pd.DataFrame(values, columns=["key", "value", "unit", "origin"]),
         pd.DataFrame(_tests(defined, used), columns=["test", "model", "given_ng", "is_limit", "tested_ng", "osmia_ng"]),
-        (*substance_notices(name, defined, used, sprayed=True), *unused_keys(name, written, used)),
+        (*substance_notices(name, defined, used), *unused_keys(name, written, used)),
     )
 
 
@@ -108,14 +106,11 @@ def _tests(defined: Substance, used: Substance) -> Iterator[tuple[Any, ...]]:
     def as_tested_and_osmia(substance: Substance) -> tuple[Substance, Substance]:
         return substance.model_copy(update={"species_factor": 1.0, "larval_species_factor": 1.0}), substance
 
-    other = other_death_model(defined.given(), used.given())
-    for version in [used, *([complete(defined.model_copy(update={"effect_model": other}))] if other else [])]:
+    doubted = (one for one in Dossier("", defined.given()).unknowns(()) if one.key == "effect_model")
+    others = [model for one in doubted for model in one.cases.values()]
+    for version in [used, *(complete(defined.model_copy(update={"effect_model": other})) for other in others)]:
         for key, test in ADULT_TESTS.items():
             doses = [dose_that_kills(one, key) for one in as_tested_and_osmia(version)]
             yield row(test.title, version.effect_model, key, doses)
     for key, (title, dying) in _LARVAL_TESTS.items():
-        yield row(title, used.larval_model, key, [_larval_dose(one, dying) for one in as_tested_and_osmia(used)])
-
-
-def _larval_dose(substance: Substance, dying: float) -> float:
-    return least_dose(lambda ng: bool(1 - larval_survival(substance, ng / PROVISION_MG, PROVISION_MG) >= dying))
+        yield row(title, used.larval_model, key, [larval_dose(one, dying) for one in as_tested_and_osmia(used)])

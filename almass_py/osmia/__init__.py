@@ -13,6 +13,7 @@ from almass_py.osmia._nest_search import nesting_chance
 from almass_py.osmia._nest_sites import OsmiaNestManager, PolygonEntry
 from almass_py.osmia._parameters import OsmiaParameters
 from almass_py.osmia._rules import efficiency_at as efficiency_at
+from almass_py.osmia._unknowns import exposure_unknowns as exposure_unknowns
 
 __all__ = [
     "Egg",

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from almass_py.osmia._poisoning import DOSE_CLASSES_PER_DECADE, LEAST_DOSE_NG, Burdens
-from almass_py.pesticides import ROUTES
+from almass_py.pesticides import HIGHEST_DOSES, ROUTES
 
 _PERCENTILES = np.array([50, 90, 95, 99])
 _COLUMNS = ("substance", "stage", "route", "bees", "exposed", *(f"p{share}_ng" for share in _PERCENTILES), "max_ng")
@@ -18,13 +18,31 @@ def dose_percentiles(substances: Sequence[str], burdens: Sequence[Burdens], cell
     rows = []
     for index, substance in enumerate(substances):
         for route in ROUTES:
-            doses = np.concatenate([part.bodies[f"{route}_ng"][:, index] for part in burdens])
-            exposed = np.sort(doses[doses >= LEAST_DOSE_NG])
-            rows.append((substance, "female", route, *_spread(exposed, np.arange(1, len(exposed) + 1), len(doses))))
-        by_class = np.sum([part.provisions[index] for part in burdens], axis=0)
-        middles = LEAST_DOSE_NG * 10 ** ((np.arange(len(by_class)) + 0.5) / DOSE_CLASSES_PER_DECADE)
-        rows.append((substance, "larva", "provision", *_spread(middles, np.cumsum(by_class), cells)))
+            rows.append((substance, "female", route, *_in_females(burdens, index, f"{route}_ng")))
+        rows.append((substance, "larva", "provision", *_in_provisions(burdens, index, cells)))
     return dict(zip(_COLUMNS, zip(*rows, strict=True), strict=True))
+
+
+def daily_dose_percentiles(substances: Sequence[str], burdens: Sequence[Burdens], cells: int) -> dict[str, Any]:
+    """Each female's highest dose as each test of adults counts it, and all that a larva eats."""
+    rows = []
+    for index, substance in enumerate(substances):
+        for test, column in HIGHEST_DOSES.items():
+            rows.append((substance, test, *_in_females(burdens, index, column)))
+        rows.append((substance, "larval", *_in_provisions(burdens, index, cells)))
+    return dict(zip(("substance", "test", *_COLUMNS[3:]), zip(*rows, strict=True), strict=True))
+
+
+def _in_females(burdens: Sequence[Burdens], substance: int, column: str) -> tuple[Any, ...]:
+    doses = np.concatenate([part.bodies[column][:, substance] for part in burdens])
+    exposed = np.sort(doses[doses >= LEAST_DOSE_NG])
+    return _spread(exposed, np.arange(1, len(exposed) + 1), len(doses))
+
+
+def _in_provisions(burdens: Sequence[Burdens], substance: int, cells: int) -> tuple[Any, ...]:
+    by_class = np.sum([part.provisions[substance] for part in burdens], axis=0)
+    middles = LEAST_DOSE_NG * 10 ** ((np.arange(len(by_class)) + 0.5) / DOSE_CLASSES_PER_DECADE)
+    return _spread(middles, np.cumsum(by_class), cells)
 
 
 def _spread(doses: NDArray[Any], bees_up_to: NDArray[Any], bees: int) -> tuple[Any, ...]:

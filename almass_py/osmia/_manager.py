@@ -1,6 +1,6 @@
 """The red mason bee's population manager. Its phases are the order of the day, and `_day` has their steps."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from operator import attrgetter
 from typing import Any, ClassVar
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from almass_py.core import DAYS_PER_YEAR, InputError, Simulation
 from almass_py.landscape import has_southern_seasons
 from almass_py.machinery import Table, Team
-from almass_py.osmia import _assumptions, _census, _cpp, _day, _presentation
+from almass_py.osmia import _census, _cpp, _day, _presentation, _unknowns
 from almass_py.osmia._base import COCOON, FEMALE, STAGES
 from almass_py.osmia._bee import OsmiaBase
 from almass_py.osmia._brood import Egg, Larva, Prepupa, Pupa
@@ -35,7 +35,7 @@ from almass_py.osmia._state import pack_state, unpack_state
 from almass_py.osmia._sublethal import sublethal_overrides
 from almass_py.osmia._wintering import autumn_after, autumn_of_starting_cocoons, spring_after
 from almass_py.osmia._year import Year
-from almass_py.species import Environment, Harm, Species
+from almass_py.species import Assumption, Environment, Harm, Species
 
 MAX_WINTERING_CELLS = 30_000_000
 _FEMALES_WORTH_A_THREAD = 2000
@@ -60,9 +60,10 @@ class OsmiaPopulationManager(Species):
     reads_pesticides = True
     takes_sample = True
     endpoints = _presentation.ENDPOINTS
-    harm: ClassVar[Harm | None] = _assumptions.HARM
-    standard_assumptions = staticmethod(_assumptions.standard_assumptions)
-    blind_spots = staticmethod(_assumptions.blind_spots)
+    harm: ClassVar[Harm | None] = _unknowns.HARM
+    not_simulated = _unknowns.NOT_SIMULATED
+    unknowns = staticmethod(_unknowns.unknowns)
+    blind_spots = staticmethod(_unknowns.blind_spots)
     summary_labels = _presentation.SUMMARY_LABELS
     charts = _presentation.CHARTS
 
@@ -243,6 +244,13 @@ class OsmiaPopulationManager(Species):
                 f"{parameters.nest_density_scale:g}). The bee nests in woods, hedges, scrub and gardens. Check the "
                 "legend, add hedges or nest boxes, or give one of these habitats a nest density."
             )
+
+    @classmethod
+    def standard_assumptions(
+        cls, parameters: OsmiaParameters, applications: Sequence[Any], substances: Mapping[str, Any]
+    ) -> Iterable[Assumption]:
+        doubted = super().standard_assumptions(parameters, applications, substances)
+        return [_unknowns.without_competition(parameters), *doubted]
 
     @classmethod
     def least_sample(cls, parameters: OsmiaParameters, environment: Environment) -> float:

@@ -22,6 +22,7 @@ from almass_py.pesticides import (
     Exposure,
     brood_fate,
     live_one_day,
+    take_doses,
     threshold_toxicity,
 )
 from almass_py.weather import WeatherYear
@@ -29,10 +30,6 @@ from almass_py.weather import WeatherYear
 _HIT = purpose("hit by a spray")
 _WARMEST_HOUR = 13  # its start, in solar time
 
-_DOSES_FOLLOW_HOURS = (
-    "A female takes a day's food and contact in {:g} flying hours: more on a longer day, and less on a shorter one. A "
-    "spray in poor weather therefore gives less than the daily doses. Set doses_follow_hours = false to give those."
-)
 _RICHEST_PATCH = (
     "Under the paper's rule each female takes only the richest patch that she sees. A sprayed crop then exposes nearly "
     "all females near it, or none if something richer flowers at the same time, so a harmful spray can look harmless. "
@@ -82,12 +79,8 @@ class Spraying:
         self.started = False
         self._year = exposure.year(year, season)
         self.notices = self._year.notices
-        if parameters.contact_surface > 0:
-            self.notices += ("Doses from sprayed plants rest on contact_surface, an assumed value. Vary it.",)
         if parameters.patch_choice == "richest" and len(season.cover) > 1:
             self.notices += (_RICHEST_PATCH,)
-        if parameters.doses_follow_hours:
-            self.notices += (_DOSES_FOLLOW_HOURS.format(parameters.full_dose_hours),)
         self._summed = parameters.female_threshold_rule or parameters.egg_threshold_rule
         self.toxicity = _with_threshold_rule(exposure.toxicity, parameters) if self._summed else exposure.toxicity
         self.residues = self._none = np.zeros((0, len(self.toxicity)), RESIDUE)
@@ -166,18 +159,17 @@ def mix_into_stores(nesters: Indices, females: Rows, burdens: Burdens, residues:
 def poison_cells(rows: Indices, cells: Rows, mothers: Indices, burdens: Burdens, toxicity: Rows) -> None:
     for index, row in enumerate(rows):
         cell = cells[row]
+        mg_kg, provision_mg = burdens.store_mg_kg[mothers[index]], np.float64(cell.provision_mg)
         for substance in range(len(toxicity)):
-            concentration = np.float64(burdens.store_mg_kg[mothers[index], substance])
-            dose_ng = concentration * cell.provision_mg
-            if dose_ng < LEAST_DOSE_NG:
-                continue
-            dose_class = int(np.log10(dose_ng / LEAST_DOSE_NG) * DOSE_CLASSES_PER_DECADE)
-            burdens.provisions[substance, min(dose_class, _DOSE_CLASSES - 1)] += 1
-            fate = brood_fate(toxicity[substance], concentration, np.float64(cell.provision_mg), cell.key)
-            if fate == DIES_AS_EGG:
-                cell.poisoned_stage = EGG
-            elif fate == DIES_AS_LARVA and cell.poisoned_stage == UNPOISONED:
-                cell.poisoned_stage = LARVA
+            dose_ng = mg_kg[substance] * provision_mg
+            if dose_ng >= LEAST_DOSE_NG:
+                dose_class = int(np.log10(dose_ng / LEAST_DOSE_NG) * DOSE_CLASSES_PER_DECADE)
+                burdens.provisions[substance, min(dose_class, _DOSE_CLASSES - 1)] += 1
+        fate = brood_fate(toxicity, mg_kg, provision_mg, cell.key)
+        if fate == DIES_AS_EGG:
+            cell.poisoned_stage = EGG
+        elif fate == DIES_AS_LARVA and cell.poisoned_stage == UNPOISONED:
+            cell.poisoned_stage = LARVA
         if cell.poisoned_stage != UNPOISONED:
             die(cell, cell.entered[cell.poisoned_stage + 1], POISONED_PROVISION)
 
@@ -191,10 +183,10 @@ def poison_females(living: Indices, females: Rows, burdens: Burdens, uptake: Upt
             continue  # she died this morning
         for substance in range(len(toxicity)):
             oral, overspray, surface = doses_today(female, uptake, substance, day)
-            body = burdens.bodies[index, substance]
-            route = live_one_day(body, toxicity[substance], oral, overspray, surface, female.key)
-            if route != SURVIVES and female.last_day > day:
-                female.last_day, female.fate = day, POISONED_PROVISION + route
+            take_doses(burdens.bodies[index, substance], oral, overspray, surface)
+        route = live_one_day(burdens.bodies[index], toxicity, female.key)
+        if route != SURVIVES and female.last_day > day:
+            female.last_day, female.fate = day, POISONED_PROVISION + route
 
 
 @kernel

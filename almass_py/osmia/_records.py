@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from almass_py.core import DAYS_PER_YEAR, Row, day_of_year
 from almass_py.osmia._base import CAUSES, EGG, FEMALE, NEVER, POISONED_PROVISION, STAGES
-from almass_py.osmia._doses import dose_percentiles
+from almass_py.osmia._doses import daily_dose_percentiles, dose_percentiles
 from almass_py.osmia._ledger import sum_of
 from almass_py.osmia._lineages import Lineages
 
@@ -59,7 +59,8 @@ class Records:
         self._add("diet", year, {"plant": plants[eaten], "share": diet[eaten] / diet.sum()})
         if spraying := parts[0].year.spraying:
             burdens = [part.burdens for part in parts]
-            self._add("doses", year, dose_percentiles(spraying.names, burdens, int(annual["eggs_laid"])))
+            for table, percentiles in (("doses", dose_percentiles), ("daily_doses", daily_dose_percentiles)):
+                self._add(table, year, percentiles(spraying.names, burdens, int(annual["eggs_laid"])))
         self._nests = []
 
     def _add(self, table: str, year: int, columns: Mapping[str, Any]) -> None:

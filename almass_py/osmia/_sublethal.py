@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.core import kernel, purpose, uniform
+from almass_py.core import Row, kernel, purpose, uniform
 from almass_py.machinery import Indices, Rows
 from almass_py.osmia._female import Female
 from almass_py.osmia._parameters import OsmiaParameters
@@ -28,7 +28,8 @@ class ImpairedFemale(Female):
         super().forage()
         if (uptake := self.uptake) is not None:
             impairments, is_resting = self.own_column("impairment"), self.own_column("is_resting")
-            _rest_or_work(self.rows, self.table, impairments, is_resting, self.harms, uptake, self.day)
+            with_today = np.zeros(len(self.harms), np.float32)
+            _rest_or_work(self.rows, self.table, impairments, with_today, is_resting, self.harms, uptake, self.day)
 
     def provision_cell(self) -> None:
         """A day of rest does not count for her cell, which therefore ends no smaller and no more often parasitised."""
@@ -55,17 +56,16 @@ def _rest_or_work(
     rows: Indices,
     females: Rows,
     impairments: NDArray[np.float32],
+    with_today: NDArray[np.float32],
     is_resting: NDArray[np.bool_],
     harms: Rows,
     uptake: Uptake,
     day: int,
 ) -> None:
     for row in rows:
-        female, share = females[row], 1.0
-        for substance in range(len(harms)):
-            oral, overspray, surface = doses_today(female, uptake, substance, day)
-            impairment = impairment_after(impairments[row, substance], harms[substance], oral, overspray + surface)
-            share *= share_of_work(impairment, harms[substance])
+        female = females[row]
+        _add_todays_doses(female, impairments[row], with_today, harms, uptake, day)
+        share = share_of_work(with_today, harms)
         is_resting[row] = share < 1 and uniform(female.key, _RESTING, day) >= share
         if is_resting[row]:
             female.intake_mg = 0
@@ -76,7 +76,11 @@ def _impair(
     rows: Indices, females: Rows, impairments: NDArray[np.float32], harms: Rows, uptake: Uptake, day: int
 ) -> None:
     for row in rows:
-        for substance in range(len(harms)):
-            oral, overspray, surface = doses_today(females[row], uptake, substance, day)
-            before = impairments[row, substance]
-            impairments[row, substance] = impairment_after(before, harms[substance], oral, overspray + surface)
+        _add_todays_doses(females[row], impairments[row], impairments[row], harms, uptake, day)
+
+
+@kernel
+def _add_todays_doses(female: Row, before: NDArray, after: NDArray, harms: Rows, uptake: Uptake, day: int) -> None:
+    for substance in range(len(harms)):
+        oral, overspray, surface = doses_today(female, uptake, substance, day)
+        after[substance] = impairment_after(before[substance], harms[substance], oral, overspray + surface)

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import pydantic
@@ -9,9 +10,12 @@ import pydantic
 from almass_py.core import DAYS_PER_YEAR, MAX_YEARS, day_of_year
 from almass_py.landscape import as_name
 from almass_py.pesticides._fields import Section, number, plain_name
+from almass_py.pesticides._quantities import Rate, Written
 
 MAX_BUFFER_M = 50
 MAX_COUNT = 52
+_FIRST_FLOWERS = 60  # BBCH
+_LIKE_KILOGRAMS = (0.001, 2)  # g/ha. Labels run from a few grams to 2 kg a hectare
 FLOWERING_TIMES = ("flowering", "mid-flowering", "end-of-flowering")
 _SPRAY_ONLY = (
     "day",
@@ -23,6 +27,7 @@ _SPRAY_ONLY = (
     "if_missed",
     "hour",
     "drift",
+    "target",
     "mitigation",
 )
 
@@ -49,9 +54,19 @@ class Application(Section):
     crop: str | tuple[str, ...] = pydantic.Field(
         description='A crop or habitat, or a list of them, followed through the rotation. "arable" is every field.'
     )
-    rate_g_ha: float = number("g/ha", "Active substance per treated area, in each spray", 0, 1e9, default=...)
+    rate_g_ha: Rate = number(
+        "g/ha",
+        'Active substance per treated area, in each spray. It may be text, also under the name `rate`: "0.25 kg/ha", '
+        '"1 L/ha at 250 g/L" or "10 g/kg seed at 3 kg/ha"',
+        0,
+        1e9,
+        default=...,
+    )
     method: Literal["spray", "seed"] = pydantic.Field(
         default="spray", description="A seed treatment takes no timing, drift or mitigation."
+    )
+    target: Literal["crop", "floor"] | None = pydantic.Field(
+        default=None, description='"floor" sprays only the sward under the crop, as a herbicide in an orchard does.'
     )
     day: str | None = pydantic.Field(
         default=None,
@@ -85,6 +100,15 @@ class Application(Section):
     mitigation: Mitigation | None = pydantic.Field(
         default=None, description="Keys that replace those of the scenario's [mitigation] for this application."
     )
+
+    @pydantic.model_validator(mode="before")
+    @classmethod
+    def _rate_with_its_unit(cls, table: Any) -> Any:
+        if not isinstance(table, Mapping) or "rate" not in table:
+            return table
+        if "rate_g_ha" in table or not isinstance(table["rate"], str):
+            raise ValueError('give one rate: a number as rate_g_ha, or text with its unit, as rate = "0.25 kg/ha".')
+        return {"rate_g_ha" if key == "rate" else key: value for key, value in table.items()}
 
     @pydantic.field_validator("crop", mode="before")
     @classmethod
@@ -184,6 +208,13 @@ class Application(Section):
         """Whether its time depends on when the crop flowers."""
         return self.method == "seed" or self.day in FLOWERING_TIMES
 
+    @property
+    def may_precede_bloom(self) -> bool:
+        """Whether a spray can fall on the crop before its flowers open."""
+        if self.method == "seed" or self.target == "floor":
+            return False
+        return self.bbch[0] < _FIRST_FLOWERS if self.bbch else not self.follows_flowering or (self.offset_days or 0) < 0
+
     def applies_in(self, year: int) -> bool:
         """Whether anything is applied in this year of a run. Spin-up years, before year 1, are never treated."""
         return year >= 1 and (self.years is None or year in self.years)
@@ -201,3 +232,14 @@ class Application(Section):
             day = (first, (first + last) // 2, last)[FLOWERING_TIMES.index(self.day or "flowering")]
         day += self.offset_days or 0
         return day if 1 <= day <= DAYS_PER_YEAR else None
+
+
+def rate_question(use: Application) -> str | None:
+    """A rate in kg/ha that is read as g/ha makes anything look safe."""
+    rate = use.rate_g_ha
+    if isinstance(rate, Written) or not _LIKE_KILOGRAMS[0] <= rate < _LIKE_KILOGRAMS[1]:
+        return None
+    return (
+        f"Was {rate:g} g/ha of {use.substance} meant, and not {rate:g} kg/ha? Few labels go so low. To settle it, "
+        f'write rate = "{rate:g} g/ha" or rate = "{rate:g} kg/ha".'
+    )

@@ -4,8 +4,16 @@ import re
 from typing import Any
 
 from almass_py.pesticides._completion import GUTS_DEFAULTS, has_guts
-from almass_py.pesticides._dossier import Values, is_dossier
-from almass_py.pesticides._kinetics import ADULT_TESTS, CONTACT_LD50, GUTS_KEYS, lethal_dose, scaled
+from almass_py.pesticides._dossier import (
+    ADULT_ENDPOINTS,
+    LARVAL_ED10,
+    LARVAL_LD50,
+    LARVAL_NOED,
+    Values,
+    is_dossier,
+    median_dose,
+)
+from almass_py.pesticides._kinetics import CONTACT_LD50, GUTS_KEYS, lethal_dose, scaled
 
 HONEY_BEE_FIT = "_honey_bee"  # ends the name of a built-in's other version
 
@@ -15,7 +23,7 @@ _OF_THE_FIT = re.compile(r"effect_model|k_ca|(?:sd|it)_\w+")
 
 def treatment_of_adults(own: Values) -> str | None:
     """Whether the user's keys leave the built-in fit "replaced", "anchored" to another contact LD50, or neither."""
-    endpoints = [endpoint for endpoint in ADULT_TESTS if endpoint in own]
+    endpoints = [endpoint for endpoint in ADULT_ENDPOINTS if endpoint in own]
     has_fit = any(has_guts(model, own) for model in GUTS_KEYS)
     if has_fit and ("file" in own or is_dossier(own)):
         return "replaced"
@@ -25,7 +33,8 @@ def treatment_of_adults(own: Values) -> str | None:
 
 
 def replaces_larvae(own: Values) -> bool:
-    return "larval_noed_ng" in own or ("larval_ld50_ng" in own and ("larval_slope" not in own or "tested_on" in own))
+    is_bare = LARVAL_LD50 in own and ("larval_slope" not in own or "tested_on" in own)
+    return LARVAL_NOED in own or LARVAL_ED10 in own or is_bare
 
 
 def laid_over(built_in: Values, own: Values) -> dict[str, Any]:
@@ -40,7 +49,7 @@ def laid_over(built_in: Values, own: Values) -> dict[str, Any]:
     if adults == "anchored":
         for model in GUTS_KEYS:
             implied = lethal_dose(CONTACT_LD50, model, {**GUTS_DEFAULTS, **kept, **own})
-            kept |= scaled(model, kept, own[CONTACT_LD50] / implied)
+            kept |= scaled(model, kept, (median_dose("contact", own) or implied) / implied)
     if own.get("effect_model") == "none" and not any(key.startswith("sublethal") for key in own):
         kept = {key: value for key, value in kept.items() if not key.startswith("sublethal")}  # exposure alone
     if replaces_larvae(own):

@@ -1,32 +1,37 @@
 """A dossier's endpoints as people write them: with a unit, as a limit, or under a key of their own invention."""
 
 import re
-import unicodedata
 from typing import Annotated, Any
 
 import pydantic
 
 from almass_py.core import InputError
-from almass_py.tables import readings
-
-ENDPOINT_KEYS = ("oral_ld50_ng", "contact_ld50_ng", "chronic_ldd50_ng", "larval_noed_ng", "larval_ld50_ng")
+from almass_py.pesticides._quantities import AS_WRITTEN, Amount, Written, amount_in, share_by_mass, unit_words
 
 _NG_IN = {"pg": 1e-3, "ng": 1.0, "ug": 1e3, "μg": 1e3, "mug": 1e3, "mcg": 1e3, "microg": 1e3, "mg": 1e6}
-_DOSE = re.compile(r"(?P<sign>[<>]=?|[≤≥]|=)?\s*(?P<number>[-+]?[\d.,][\d.,' ]*(?:e[-+]?\d+)?)\s*(?P<unit>.*)")
-_ACTIVE_SUBSTANCE = re.compile(r"\b(?:a\.? ?[si]\b\.?|active (?:substance|ingredient))")
-_WHOLE_DEVELOPMENT = re.compile(r"\b(?:dev(?:elopment(?:al)?|\.)? ?)?period\b")
-_PER_ANIMAL = {"per", "bee", "bees", "larva", "larvae", "animal", "individual", "x"}
+_WHOLE_DEVELOPMENT = re.compile(r"\b(?:dev(?:elopment(?:al)?|\.)? ?)?period\b", re.IGNORECASE)
+_DEATHS_SEEN = re.compile(r"\s*[(,;]\s*(\d+(?:[.,]\d+)?)\s*%\s*(?:died|dead|deaths|mortality)?\s*\)?\s*$")
+_PER_ANIMAL = {"bee", "bees", "larva", "larvae", "animal", "individual", "x"}
 _PER_DAY = {"d", "day"}
+# Assumed, and on the low side, which makes a concentration count as more toxic: an adult's syrup in a day, and all
+# of a larva's diet.
+_FOOD_MG = {"chronic": 20.0, "larval": 140.0}
+IN_FOOD = {
+    "chronic_lc50_mg_kg": "chronic_ldd50_ng",
+    "chronic_noec_mg_kg": "chronic_noedd_ng",
+    "larval_noec_mg_kg": "larval_noed_ng",
+}
 
 
-class Limit(float):
-    """An endpoint that a test did not reach: the true value is this or more. It counts as this."""
+class Limit(Written):
+    """An endpoint that a test did not reach: the true value is this or more. `dying` is the share that died of it."""
+
+    dying: float | None = None
 
 
 def mass_unit(unit: str) -> tuple[float, bool] | None:
     """The ng in a unit such as "µg a.s./bee/day", and whether it is daily. None if it is no mass per animal."""
-    text = _WHOLE_DEVELOPMENT.sub(" ", _ACTIVE_SUBSTANCE.sub(" ", unicodedata.normalize("NFKC", unit).casefold()))
-    mass, *rest = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])\^?[-−]1\b|\ba\b", " ", text)) or [""]
+    mass, *rest = unit_words(_WHOLE_DEVELOPMENT.sub(" ", unit)) or [""]
     mass = {"microgram": "ug", "nanogram": "ng", "milligram": "mg"}.get(mass.removesuffix("s"), mass)
     if mass not in _NG_IN or set(rest) - _PER_ANIMAL - _PER_DAY:
         return None
@@ -34,18 +39,31 @@ def mass_unit(unit: str) -> tuple[float, bool] | None:
 
 
 def _read_dose(value: Any, as_number: Any, info: pydantic.ValidationInfo) -> Any:
-    if not isinstance(value, str):
-        return Limit(as_number(value)) if isinstance(value, Limit) else as_number(value)
-    found = _DOSE.fullmatch(unicodedata.normalize("NFKC", value).strip().casefold())
-    numbers = readings(found["number"]) if found else {}
-    if not found or not numbers:
-        raise InputError(f'{value!r} is not a dose. Write a number of ng, or text such as "0.12 µg" or "> 100 µg".')
-    if len(set(numbers.values())) > 1 and "," in found["number"]:
-        raise InputError(f"{value!r} could be {numbers['.']:g} or {numbers[',']:g}. Write it without the comma.")
-    if found["sign"] in ("<", "<=", "≤"):
-        raise InputError(f"{value!r} sets no bound on how toxic the substance is. Give a value that you can defend.")
-    dose = as_number(next(iter(numbers.values())) * _ng_in(found["unit"], value, info.field_name or ""))
-    return Limit(dose) if found["sign"] in (">", ">=", "≥") else dose
+    text, key = value.text if isinstance(value, Written) else value, info.field_name or ""
+    if not isinstance(text, str):
+        return as_number(value)
+    seen = _DEATHS_SEEN.search(text)
+    if not (amount := amount_in(text[: seen.start()] if seen else text)):
+        raise InputError(f'{text!r} is not a dose. Write a number of ng, or text such as "0.12 µg" or "> 100 µg".')
+    if amount.sign in ("<", "<=", "≤"):
+        raise InputError(f"{text!r} sets no bound on how toxic the substance is. Give a value that you can defend.")
+    in_food = _ng_in_food(amount, key)
+    dose = as_number(amount.number * _ng_in(amount.unit, text, key) if in_food is None else in_food)
+    dying = float(seen[1].replace(",", ".")) / 100 if seen else None
+    is_limit = amount.sign in (">", ">=", "≥")
+    if dying is not None and not (is_limit and dying < 0.5):
+        raise InputError(f'{text!r}: deaths can be given only at a limit, and under 50 %: "> 100 µg (4 % died)".')
+    if not is_limit:
+        return dose if in_food is None else Written(dose).spelt(text)
+    limit = Limit(dose).spelt(text if seen or in_food else f"> {dose:.15g} ng")
+    limit.dying = dying
+    return limit
+
+
+def _ng_in_food(amount: Amount, key: str) -> float | None:
+    """The dose of a feeding test whose endpoint is given as a concentration."""
+    food_mg, share = _FOOD_MG.get(key.partition("_")[0]), share_by_mass(amount)
+    return None if food_mg is None or share is None else share * food_mg * _NG_IN["mg"]
 
 
 def _ng_in(unit: str, written: str, key: str) -> float:
@@ -59,17 +77,13 @@ def _ng_in(unit: str, written: str, key: str) -> float:
     ng, daily = found
     if daily and key.startswith("larval"):
         raise InputError(f"{written!r} is a daily dose. Give all that a larva ate: multiply by the days of feeding.")
-    if daily and key != "chronic_ldd50_ng":
+    if daily and not key.startswith("chronic"):
         raise InputError(f"{written!r} is a daily dose, but this key is for one dose, in an acute test. Check which.")
     return ng
 
 
-def _write_dose(dose: float | None) -> Any:
-    return f"> {dose:.15g} ng" if isinstance(dose, Limit) else dose
-
-
 # A number of ng, or text with a unit. A limit stays text when it is stored.
-Dose = Annotated[float | None, pydantic.WrapValidator(_read_dose), pydantic.PlainSerializer(_write_dose)]
+Dose = Annotated[float | None, pydantic.WrapValidator(_read_dose), AS_WRITTEN]
 
 
 def spell_dose(ng: float) -> str:
@@ -83,6 +97,9 @@ _SAME_ENDPOINT = {
     r"(?:acute_?)?oral_?(?:acute_?)?ld_?50|ld_?50_?oral": "oral_ld50_ng",
     r"(?:acute_?)?contact_?(?:acute_?)?ld_?50|ld_?50_?contact": "contact_ld50_ng",
     r"(?:chronic_?)?(?:oral_?)?ldd_?50(?:_?chronic|_?oral)?": "chronic_ldd50_ng",
+    r"(?:chronic_?|adult_?)?(?:oral_?)?noedd": "chronic_noedd_ng",
+    r"(?:chronic_?|adult_?)?(?:oral_?)?[le]dd_?10": "chronic_ldd10_ng",
+    r"larva[le]?_?[le]d_?10|[le]d_?10_?larva[le]?": "larval_ed10_ng",
     r"larva[le]?_?noed|noed_?larva[le]?": "larval_noed_ng",
     r"larva[le]?_?ld_?50|ld_?50_?larva[le]?": "larval_ld50_ng",
     r"oral_?slope": "oral_slope",
@@ -99,10 +116,11 @@ def hint_for_endpoint(key: str, usual_hint: str) -> str | None:
         return f"Did you mean '{same}'?" + ' A number there is in ng; for µg, write "0.12 µg".' * same.endswith("_ng")
     if same and not re.search(r"kg|_m?l$", folded):
         return f'Write the unit with the value: {same} = "0.12 {unit}".'
-    if _MEASURE.search(folded) or re.search(r"Did you mean '(?:\w+(?:50|noed)_ng|\w+_slope)'", usual_hint):
+    if _MEASURE.search(folded) or re.search(r"Did you mean '(?:\w+(?:[15]0|noedd?)_ng|\w+_slope)'", usual_hint):
         return (
-            "The endpoints are oral_ld50_ng and contact_ld50_ng (adults, 48 hours), chronic_ldd50_ng (adults, daily "
-            "dose over 10 days), larval_noed_ng and larval_ld50_ng, with oral_slope, contact_slope and larval_slope. "
-            "None stands in for another, nor for a concentration."
+            "The endpoints are oral_ld50_ng and contact_ld50_ng (adults, 48 hours); chronic_ldd50_ng, chronic_ldd10_ng "
+            "and chronic_noedd_ng (adults, daily dose over 10 days); larval_noed_ng, larval_ed10_ng and "
+            f"larval_ld50_ng; and as concentrations in food, {', '.join(IN_FOOD)}. The slopes are oral_slope, "
+            "contact_slope and larval_slope. None stands in for another."
         )
     return None

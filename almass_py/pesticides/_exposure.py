@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from almass_py.core import InputError, Key, Problems, generator
 from almass_py.landscape import Farmland, Season
-from almass_py.pesticides._applications import Application, Mitigation
+from almass_py.pesticides._applications import Application, Mitigation, rate_question
+from almass_py.pesticides._dossier import OSMIA
 from almass_py.pesticides._drift import usual_curve
 from almass_py.pesticides._fields import plain_name
 from almass_py.pesticides._loads import Load, seed_load, spray_load
@@ -17,15 +18,18 @@ from almass_py.pesticides._operations import missed_sprays, not_applied, sprays_
 from almass_py.pesticides._residues import YearExposure
 from almass_py.pesticides._schedule import Schedule, schedule
 from almass_py.pesticides._sublethal import sublethal_table
-from almass_py.pesticides._substances import Substance, definitions, resolve_substances
+from almass_py.pesticides._substances import Substance, definitions, resolve_for
 from almass_py.pesticides._toxicity import toxicity_table
+
+NOT_APPLIED = "has no effect, because no application names it."
 
 
 class Exposure:
     """The pesticides of one run.
 
     `substances` holds those that are applied, with every value filled in. Its order is that of the rows of
-    `toxicity` and `sublethal`, and of the columns of each day's residues.
+    `toxicity` and `sublethal`, and of the columns of each day's residues. Their toxicity is that to `species`.
+    `fed` names further substances, which reach it without an application.
     """
 
     def __init__(
@@ -36,15 +40,17 @@ class Exposure:
         farmland: Farmland,
         *,
         key: Key = 0,
+        species: str = OSMIA,
+        fed: Iterable[str] = (),
     ) -> None:
-        self.applications = tuple(applications)
+        self.applications = tuple(_on_habitats(use, farmland) for use in applications)
         self._mitigation = mitigation or Mitigation()
         self._farmland = farmland
         self._key = key
         self._latest: dict[tuple[int, Season], YearExposure] = {}
         problems = Problems()
         with problems.collect():
-            self.substances = resolve_substances(self.applications, substances)
+            self.substances = resolve_for(species, self.applications, substances, fed)
         for place, application in enumerate(self.applications, 1):
             for crop in application.crops:
                 with problems.collect(f"applications no. {place}"):
@@ -52,7 +58,7 @@ class Exposure:
         problems.raise_if_any()
         self.toxicity = toxicity_table(self.substances)
         self.sublethal = sublethal_table(self.substances)
-        self.notices = (*self._notices(substances), *dict.fromkeys(self._idle_mowing()))
+        self.notices = (*self._notices(substances, species), *dict.fromkeys(self._idle_mowing()))
 
     def year(self, year: int, season: Season) -> YearExposure:
         """What is applied in a year with these crops and flowers. Nothing carries over from the year before."""
@@ -73,8 +79,7 @@ class Exposure:
             if not _grows(crop, season).any()
         ]
         for one in planned:
-            later_share = self.substances[one.application.substance].later_flowers_share or 0
-            notices += [*missed_sprays(one), *sprays_out_of_flower(one, season, later_share)]
+            notices += [*missed_sprays(one), *sprays_out_of_flower(one, season)]
         loads = functools.partial(self._loads, schedules, season)
         return YearExposure(planned, season, len(self.substances), loads, tuple(dict.fromkeys(notices)))
 
@@ -123,11 +128,14 @@ class Exposure:
     def _curve(self, one: Schedule) -> str:
         habitats = self._farmland.habitats
         is_lasting = (habitats.is_planted & ~habitats.is_field)[habitats.index(one.crop)]
-        return one.application.drift or usual_curve(one.crop, is_lasting=is_lasting)
+        usual = "arable" if one.application.target == "floor" else usual_curve(one.crop, is_lasting=is_lasting)
+        return one.application.drift or usual
 
     def _check_crop(self, use: Application, crop: str) -> None:
         flora = self._farmland.habitats.flora
         self._farmland.habitats.index(crop)  # refuses an unknown name
+        if use.target == "floor" and not flora.has_undergrowth[self._farmland.habitats.index(crop)]:
+            raise InputError(f'{crop} has no flowering sward under a canopy. Remove target = "floor".')
         if use.follows_flowering and crop not in flora.main_plant:
             if use.method == "seed":
                 raise InputError(f"{crop} has no flowers for bees, so a seed treatment of it reaches none. Remove it.")
@@ -154,19 +162,34 @@ class Exposure:
                 if not habitats.flora.has_undergrowth[habitats.index(crop)]:
                     yield f"mow_before does nothing in {crop}, which has no flowering sward under a canopy."
 
-    def _notices(self, written: Mapping[str, Substance]) -> Iterator[str]:
-        defined = definitions(written, Problems())
-        sprayed = {application.substance for application in self.applications if application.method == "spray"}
+    def _notices(self, written: Mapping[str, Substance], species: str) -> Iterator[str]:
+        yield from filter(None, map(rate_question, self.applications))
+        defined = definitions(written, Problems(), species)
         for name, used in self.substances.items():
-            yield from substance_notices(name, defined[name], used, sprayed=name in sprayed)
+            uses = [use for use in self.applications if use.substance == name]
+            yield from substance_notices(name, defined[name], used, uses, species)
         for spelling, substance in written.items():
             if (name := plain_name(spelling)) in self.substances:
                 yield from unused_keys(name, substance, self.substances[name])
             elif self.applications:
-                yield f"[substances.{spelling}] has no effect, because no application names it."
+                yield f"[substances.{spelling}] {NOT_APPLIED}"
 
     def __repr__(self) -> str:
         return f"<Exposure: {len(self.applications)} applications of {', '.join(self.substances) or 'nothing'}>"
+
+
+def _on_habitats(use: Application, farmland: Farmland) -> Application:
+    """A label names the plant, such as apple, where the map has the planted habitat, such as orchard."""
+    habitats = farmland.habitats
+    planted = [name for name, is_planted in zip(habitats.names, habitats.is_planted, strict=True) if is_planted]
+
+    def grown_as(crop: str) -> list[str]:
+        plants = crop, crop.removesuffix("s")
+        found = [name for name in planted if habitats.flora.main_plant.get(name) in plants]
+        return found if found and crop not in habitats.names else [crop]
+
+    crops = tuple(dict.fromkeys(name for crop in use.crops for name in grown_as(crop)))
+    return use if crops == use.crops else use.model_copy(update={"crop": crops})
 
 
 def _grows(crop: str, season: Season) -> NDArray[np.bool_]:

@@ -34,6 +34,10 @@ ADULT_TESTS = {
     CHRONIC_LDD50: LaboratoryTest("10-day LDD50", "oral_ng", (1,) * 10),
 }
 
+# Assumed for a model from endpoints: what food builds up halves in ten days, the length of the test that shows it.
+BUILD_UP_KEPT = 0.5**0.1
+BUILT_UP_IN_TEST = np.cumsum(BUILD_UP_KEPT ** np.arange(8))  # from daily doses of 1, on its days 3 to 10
+
 
 def day_responses(kd: float, values: Mapping[str, Any]) -> dict[str, Numbers]:
     """The solution of dD/dt = kd (C - D) over one day, from one unit of each of BeeGUTS's sources of damage."""

@@ -22,6 +22,7 @@ ARRIVAL = np.dtype(
         ("last_day", np.int16),
         ("next_cut", np.int16),  # which takes away what is on the sward
         ("g_ha", np.float64),
+        ("to_canopy", np.float32),  # 0 where only the floor is sprayed
         ("to_sward", np.float32),  # the share that passes the canopy
         ("canopy_flowers", np.float32),  # the share of the full residue that this layer's flowers get
         ("sward_flowers", np.float32),
@@ -72,6 +73,7 @@ def spray_load(
     arrivals["polygon"], arrivals["day"], arrivals["last_day"] = polygon, day, DAYS_PER_YEAR
     arrivals["next_cut"] = season.next_cut(polygon, day)
     arrivals["g_ha"] = use.rate_g_ha * share[pair]
+    arrivals["to_canopy"] = (polygon != source[pair]) | (use.target != "floor")
     arrivals["to_sward"] = np.where(polygon == source[pair], to_sward[spray], 1)
     on_flowers = np.where(season.in_flower(polygon, day), 1, values["later_flowers_share"])
     arrivals["canopy_flowers"], arrivals["sward_flowers"] = on_flowers
@@ -88,17 +90,20 @@ def spray_load(
 def _interception(one: Schedule, season: Season) -> NDArray[np.float64]:
     """A residue per unit dose refers to the whole rate, so interception spares only the flowers under the crop."""
     stages = season.stages(one.crop)
-    if stages is None or season.habitats.flora.main_layer(one.crop) != CANOPY:
+    if one.application.target == "floor" or stages is None or season.habitats.flora.main_layer(one.crop) != CANOPY:
         return np.zeros(one.days.shape)
     return stages.interception_on(one.days - season.shift[one.fields, None])
 
 
 def seed_load(one: Schedule, column: int, substance: Substance, season: Season) -> Load:
     """A steady residue for as long as each field flowers."""
-    (fields, days), values = one.done, substance.given()
-    first, last = season.bloom(one.crop) or (1, 0)
+    fields, values = one.done[0], substance.given()
+    days = np.arange(1, DAYS_PER_YEAR + 1)
+    flowers = season.in_flower(np.repeat(fields, len(days)), np.tile(days, len(fields)))
+    in_flower = flowers[season.habitats.flora.main_layer(one.crop)].reshape(len(fields), len(days))
     arrivals = np.ones(len(fields), ARRIVAL)
-    arrivals["polygon"], arrivals["day"], arrivals["last_day"] = fields, days, days + last - first
+    arrivals["polygon"], arrivals["day"] = fields, days[in_flower.argmax(axis=1)]
+    arrivals["last_day"] = (days * in_flower).max(axis=1)
     arrivals["g_ha"], arrivals["next_cut"] = one.application.rate_g_ha, DAYS_PER_YEAR + 1
     per_g_ha = values["seed_pollen_rud"] * _KG_PER_G, values["seed_nectar_rud"] * _KG_PER_G, 0.0
-    return Load(column, arrivals[np.argsort(days, kind="stable")], per_g_ha)
+    return Load(column, arrivals[np.argsort(arrivals["day"], kind="stable")], per_g_ha)

@@ -93,35 +93,21 @@ def not_applied(substance: str, crop: str, why: str) -> str:
     return f"In at least one year, {substance} is not applied to {crop}, because {why}."
 
 
-def sprays_out_of_flower(one: Schedule, season: Season, later_flowers_share: float) -> Iterator[str]:
+def sprays_out_of_flower(one: Schedule, season: Season) -> Iterator[str]:
+    """A window of stages says by itself where in the crop's life it falls. A date may miss the flowers unawares."""
     use, crop, (fields, days) = one.application, one.crop, one.done
-    if use.method == "seed" or (bloom := season.bloom(crop)) is None:
+    if use.method == "seed" or use.bbch or use.target == "floor" or (bloom := season.bloom(crop)) is None:
         return
     bare = ~season.in_flower(fields, days)[season.habitats.flora.main_layer(crop)]
     average_days = days - season.shift[fields]
     before, after = bare & (average_days < bloom[0]), bare & (average_days > bloom[1])
     sprayed = f"In at least one year, {use.substance} is sprayed"
-    if before.any() and later_flowers_share:
+    if before.any():
         yield (
-            f"{sprayed} before {crop} flowers. Its residue in the flowers then rests on later_flowers_share, and the "
-            "dose from leaves on assumed contact. Vary both."
-        )
-    elif before.any():
-        in_flower = "bbch = [61, 69]" if use.bbch else 'day = "flowering"'
-        yield (
-            f"{sprayed} before {crop} flowers, and so leaves no residue in its pollen or nectar. Use {in_flower} to "
-            "spray in flower, or give a systemic substance a later_flowers_share."
+            f"{sprayed} before {crop} flowers. Its pollen and nectar then get only later_flowers_share of the residue. "
+            'Use day = "flowering" to spray in flower.'
         )
     if after.any():
         yield f"{sprayed} after {crop} has flowered."
     if (bare & ~before & ~after).any():
         yield f"{sprayed} on {crop} that has no flowers, because it was mown or is newly planted."
-    if use.bbch and _straddles_flowering(*use.bbch):
-        yield (
-            f"{use.substance} may be sprayed on {crop} in flower or out of it, so the result depends on its timing. "
-            f"For the worst case, try bbch = [{max(use.bbch[0], 61)}, {min(use.bbch[1], 69)}] with each timing."
-        )
-
-
-def _straddles_flowering(first: int, last: int) -> bool:
-    return first <= 69 and last >= 61 and (first < 60 or last > 69)

@@ -55,6 +55,11 @@ class YearExposure:
         """Whether it reached any field."""
         return any(one.application == application and len(one.done[0]) for one in self._schedules)
 
+    def treatments_of(self, application: Application, crop: str) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The field and the day of each treatment that an application gave to one of its crops."""
+        done = (one.done for one in self._schedules if (one.application, one.crop) == (application, crop))
+        return next(done, (np.zeros(0, np.int64), np.zeros(0, np.int64)))
+
     @functools.cached_property
     def treated_polygons(self) -> NDArray[np.int64]:
         """The ids of the polygons that are treated at all, in order."""
@@ -66,18 +71,26 @@ class YearExposure:
         return operations_table(self._schedules, self.treated_polygons, self.season)
 
     def on(
-        self, day: int, *, preferred: bool = False, flown: NDArray[np.float64] | None = None
+        self,
+        day: int,
+        *,
+        preferred: bool = False,
+        flown: NDArray[np.float64] | None = None,
+        sward_share: NDArray[np.float32] | None = None,
     ) -> NDArray[np.void] | None:
         """What a bee meets, by polygon and substance, or None if there are no residues anywhere.
 
         The columns are `pollen` and `nectar` in mg/kg, and `overspray` and `surface` in ng/cm². Canopy and sward
-        count by their share of the day's pollen or, with `preferred`, of the pollen that the bee prefers. `flown` has
-        the solar time at which each of her flying hours starts; with it, the `hour` of a spray counts.
+        count by their share of the day's pollen or, with `preferred`, of the pollen that the bee prefers, unless
+        `sward_share` gives each polygon's share. `flown` has the solar time at which each of her flying hours starts;
+        with it, the `hour` of a spray counts.
         """
         present = [(load, left) for load in self._loads if len(left := _still_there(load, day))]
         if not present:
             return None
-        residues, sward_share = np.zeros(self._shape, RESIDUE), self.season.sward_share_on(day, preferred=preferred)
+        residues = np.zeros(self._shape, RESIDUE)
+        if sward_share is None:
+            sward_share = self.season.sward_share_on(day, preferred=preferred)
         for load, arrivals in present:
             timing = timing_of(load.hour, flown)
             ages = np.maximum(np.arange(day - int(arrivals["day"][0]) + 1) - timing.days_fresher, 0)[:, None]
@@ -103,7 +116,7 @@ def _between(load: Load, first_day: float, last_day: int) -> NDArray[np.void]:
 
 def _still_there(load: Load, day: int) -> NDArray[np.void]:
     arrivals = _between(load, day - _HALF_LIVES_FOLLOWED * max(load.half_lives), day)
-    return arrivals if len(arrivals) and day <= arrivals["last_day"][-1] else arrivals[:0]
+    return arrivals if len(arrivals) and day <= arrivals["last_day"].max() else arrivals[:0]
 
 
 @kernel
@@ -122,10 +135,10 @@ def _add(
             continue
         now, age = residues[arrival.polygon, substance], day - arrival.day
         share = np.float64(sward_share[arrival.polygon])
-        on_canopy = arrival.g_ha * (1 - share)
+        on_canopy = arrival.g_ha * (1 - share) * arrival.to_canopy
         on_sward = arrival.g_ha * share * arrival.to_sward * (day < arrival.next_cut)
         on_flowers = on_canopy * arrival.canopy_flowers + on_sward * arrival.sward_flowers
         now.pollen += on_flowers * by_age[age, 0]
         now.nectar += on_flowers * by_age[age, 1]
         now.surface += (on_canopy + on_sward) * by_age[age, 2]
-        now.overspray += arrival.g_ha * overspray_per_g_ha * (age == 0)
+        now.overspray += arrival.g_ha * overspray_per_g_ha * (age == 0) * max(arrival.to_canopy, share)

@@ -1,17 +1,16 @@
 """Sublethal harm: doses add up to an impairment, which slows a bee's work and from which she slowly recovers."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from almass_py.core import Row, kernel
-from almass_py.pesticides._dossier import Values
-from almass_py.pesticides._endpoints import spell_dose
-from almass_py.pesticides._kinetics import CONTACT_LD50, ORAL_LD50
+from almass_py.pesticides._kinetics import CONTACT_LD50
+from almass_py.pesticides._mixtures import joint_odds
 from almass_py.pesticides._substances import Substance, built_in_tables
-from almass_py.pesticides._survival import dose_that_kills
+from almass_py.pesticides._toxicity import toxicity_table
 
 _EXAMPLE = "dimethoate"  # the one substance whose sublethal harm was fitted
 _HALF_LIFE, _SLOPE, ED50 = "sublethal_half_life_days", "sublethal_slope", "sublethal_ed50_ng"
@@ -37,38 +36,14 @@ def _example() -> dict[str, float]:
     return built_in_tables()[_EXAMPLE].given()
 
 
-def _share_of_ld50() -> float:
-    return _example()[ED50] / _example()[CONTACT_LD50]
-
-
 def _halving_doses(substance: Substance) -> tuple[float, float]:
     """By mouth and by contact, in ng. A route without an LD50 takes that of the other."""
-    if substance.sublethal_ed50_ng is not None:
+    if substance.sublethal_ed50_ng is not None and substance.sublethal_share is None:
         return substance.sublethal_ed50_ng, substance.sublethal_ed50_ng
-    ld50s = [dose_that_kills(substance, endpoint) for endpoint in (ORAL_LD50, CONTACT_LD50)]
-    oral, contact = (_share_of_ld50() * (ld50 if math.isfinite(ld50) else min(ld50s)) for ld50 in ld50s)
+    share = substance.sublethal_share or _example()[ED50] / _example()[CONTACT_LD50]
+    ld50s = toxicity_table({"": substance})["ld50"][0]
+    oral, contact = (share * (ld50 if math.isfinite(ld50) else ld50s.min()) for ld50 in ld50s)
     return oral, contact
-
-
-def sublethal_notices(name: str, given: Values, used: Substance) -> Iterator[str]:
-    if not used.sublethal:
-        why = "is switched off" if "sublethal" in given else "is not known, and is left out"
-        yield (
-            f"Sublethal harm by {name} {why}, so females that survive it work at their full pace. In tunnels sprayed "
-            f"with {_EXAMPLE}, such harm cost more cells than deaths did. Try sublethal = true."
-        )
-        return
-    (oral, contact), values = _halving_doses(used), _example() | used.given()
-    doses = spell_dose(oral) if ED50 in given else f"{spell_dose(oral)} by mouth or {spell_dose(contact)} by contact"
-    effect = f"{doses} of {name} halves a female's work, and the harm has a half-life of {values[_HALF_LIFE]:g} days."
-    if name in built_in_tables() and all(given.get(key) == _example()[key] for key in (ED50, _HALF_LIFE)):
-        origin = "Both were fitted to one tunnel trial at 75 g/ha, so the response to other doses is assumed."
-    elif borrowed := [key for key in (ED50, _HALF_LIFE, _SLOPE) if key not in given]:
-        share = f", whose ED50 is {_share_of_ld50():.1%} of its LD50" * (ED50 in borrowed)
-        origin = f"For lack of {' and '.join(borrowed)}, it is assumed to act like {_EXAMPLE}{share}."
-    else:
-        origin = "The values are taken as Osmia's own, whatever tested_on says."
-    yield f"Sublethal harm: {effect} {origin}"
 
 
 @kernel
@@ -79,6 +54,6 @@ def impairment_after(before: float, harm: Row, oral_ng: float, contact_ng: float
 
 
 @kernel
-def share_of_work(impairment: float, harm: Row) -> float:
-    """The share of her usual work that she still does."""
-    return 1 / (1 + impairment**harm.slope) if impairment > 0 else 1.0
+def share_of_work(impairments: NDArray, harms: NDArray) -> float:
+    """The share of her usual work that she still does. Her impairments by all substances add as toxic units."""
+    return 1 / (1 + joint_odds(impairments, harms["slope"]))

@@ -10,10 +10,13 @@ from typing import TYPE_CHECKING, Any, Literal
 import pydantic
 
 from almass_py.core import InputError, InputPath, Problems, check_format_version, suggestion
-from almass_py.pesticides._built_in import laid_over
-from almass_py.pesticides._completion import completed
-from almass_py.pesticides._endpoints import Dose, hint_for_endpoint
+from almass_py.pesticides._built_in import HONEY_BEE_FIT, laid_over
+from almass_py.pesticides._completion import completed, has_guts
+from almass_py.pesticides._dossier import HONEY_BEE, OSMIA, Values, species_factor
+from almass_py.pesticides._endpoints import IN_FOOD, Dose, hint_for_endpoint
 from almass_py.pesticides._fields import Section, number, plain_name
+from almass_py.pesticides._kinetics import GUTS_KEYS
+from almass_py.pesticides._quantities import Residue
 from almass_py.tables import read_toml
 
 if TYPE_CHECKING:
@@ -23,6 +26,11 @@ SUBSTANCE_FILE_NAME, SUBSTANCE_FILE_VERSION = "substance.toml", 1
 DAILY_NG = "ng/bee/day"
 _RUD = "mg/kg per kg/ha"
 _SMALLEST, _LARGEST = 1e-9, 1e12
+_HONEY_BEE_RATES = {"k_ca": 0.4, "k_sr": 0.625}  # BeeGUTS 1.5.0
+
+Group = Literal[
+    "neonicotinoid", "pyrethroid", "growth regulator", "insecticide", "fungicide", "herbicide", "plant growth regulator"
+]
 
 
 def _about(meaning: str) -> Any:
@@ -36,6 +44,12 @@ class Substance(Section):
     file: InputPath | None = _about("A substance.toml from `almass substance fit`. Keys beside it replace the file's.")
     source: str | None = _about("Where the values come from, for the report.")
     caveat: str | None = _about("A doubt about the values, which every run repeats as a notice.")
+    group: Group | None = _about(
+        'It picks the ranges of what is unknown. A "growth regulator" is an insect\'s. If left out, the worst of all.'
+    )
+    systemic: pydantic.StrictBool | None = _about(
+        "Whether a spray before bloom reaches the flowers. If left out, a study must allow that it does."
+    )
     tested_on: str | None = _about("The species of the tests. Any but Osmia bicornis brings in species_factor.")
     species_factor: float | None = number(
         "-", "How many times more sensitive Osmia is than the species tested: 1 for Osmia, otherwise 10.", 1e-3, 1e4
@@ -48,21 +62,23 @@ class Substance(Section):
         "unknown.", 0, 1e4
     )
 
-    pollen_rud: float | None = number(_RUD, "Residue in pollen on the day of a spray", 0, 1e5)
-    nectar_rud: float | None = number(_RUD, "Residue in nectar on the day of a spray", 0, 1e5)
+    pollen_rud: Residue = number(
+        _RUD, 'Residue in pollen on the day of a spray. Each residue may be text such as "900 µg/kg at 50 g/ha"', 0, 1e5
+    )
+    nectar_rud: Residue = number(_RUD, "Residue in nectar on the day of a spray", 0, 1e5)
     pollen_dt50_days: float | None = number("days", "Half-life in pollen", 0.01, 1e6)
     nectar_dt50_days: float | None = number("days", "Half-life in nectar", 0.01, 1e6)
     surface_dt50_days: float | None = number("days", "Half-life on plant surfaces", 0.01, 1e6)
     later_flowers_share: float | None = number("-", "Share of the residue in plants sprayed out of flower", 0, 1)
-    seed_pollen_rud: float | None = number(_RUD, "Residue in the pollen of a crop from treated seed", 0, 1e5)
-    seed_nectar_rud: float | None = number(_RUD, "Residue in the nectar of a crop from treated seed", 0, 1e5)
+    seed_pollen_rud: Residue = number(_RUD, "Residue in the pollen of a crop from treated seed", 0, 1e5)
+    seed_nectar_rud: Residue = number(_RUD, "Residue in the nectar of a crop from treated seed", 0, 1e5)
 
     oral_ld50_ng: Dose = number(
-        "ng/bee", 'The 48-hour oral LD50. Like each endpoint, it may be text such as "0.12 µg" or "> 100 µg".',
-        _SMALLEST, _LARGEST
+        "ng/bee", 'The 48-hour oral LD50. Like each endpoint, it may be text such as "0.12 µg", "> 100 µg" or '
+        '"> 100 µg (4 % died)".', _SMALLEST, _LARGEST
     )
     oral_slope: float | None = number(
-        "-", "The log-logistic slope of the oral response. If left out, 1.5 is assumed.", 0.1, 1000
+        "-", "The log-logistic slope of the oral response, acute and chronic. If left out, 1.5 is assumed.", 0.1, 1000
     )
     contact_ld50_ng: Dose = number("ng/bee", "The 48-hour contact LD50.", _SMALLEST, _LARGEST)
     contact_slope: float | None = number(
@@ -71,20 +87,34 @@ class Substance(Section):
     chronic_ldd50_ng: Dose = number(
         "ng/bee/day", "The daily dose that kills half the adults in 10 days.", _SMALLEST, _LARGEST
     )
+    chronic_ldd10_ng: Dose = number(
+        "ng/bee/day", "The daily dose that kills a tenth of the adults in 10 days.", _SMALLEST, _LARGEST
+    )
+    chronic_noedd_ng: Dose = number(
+        "ng/bee/day", 'The highest daily dose without an effect in 10 days, which is taken to kill 10 %. A NOEC, such '
+        'as "5 mg/kg", counts for 20 mg of food a day.', _SMALLEST, _LARGEST
+    )
     larval_noed_ng: Dose = number(
-        "ng/larva", "The highest dose over a larva's whole development that showed no effect. It is taken to kill "
-        "10 %.", _SMALLEST, _LARGEST
+        "ng/larva", 'The highest dose over a larva\'s whole development without an effect, which is taken to kill '
+        '10 %. A NOEC, such as "5 mg/kg", counts for 140 mg of food.', _SMALLEST, _LARGEST
+    )
+    larval_noed_deaths: float | None = number("-", "The share of larvae that the NOED kills.", 0.001, 0.5)
+    larval_ed10_ng: Dose = number(
+        "ng/larva", "The dose over a larva's whole development that kills a tenth.", _SMALLEST, _LARGEST
     )
     larval_ld50_ng: Dose = number(
         "ng/larva", "The dose over a larva's whole development that kills half.", _SMALLEST, _LARGEST
     )
     larval_slope: float | None = number(
-        "-", "The log-logistic slope of the larval response. If left out, it follows from NOED and LD50, or is 1.5.",
-        0.1, 1000
+        "-", "The log-logistic slope of the larval response. If left out, 1.5 is assumed.", 0.1, 1000
+    )
+
+    synergy: float | None = number(
+        "-", "How many times more toxic it is beside an equal or larger dose of others; 1 if left out.", 1, 1e3
     )
 
     effect_model: Literal["guts-sd", "guts-it", "log-logistic", "threshold", "none"] | None = _about(
-        "How adults die. If left out: the one model with values, or GUTS where there is an LDD50."
+        "How adults die. If left out: the one model with values, or guts-it where there is a chronic endpoint."
     )
     sd_kd: float | None = number("1/day", "GUTS-SD: the dominant rate constant.", _SMALLEST, 1e4)
     sd_z: float | None = number("ng/bee", "GUTS-SD: the damage above which bees die.", 0, _LARGEST)
@@ -101,8 +131,8 @@ class Substance(Section):
         "-", "GUTS-IT: what a ng by contact counts for. It follows from contact_ld50_ng, or is 1.", _SMALLEST, 1e9
     )
     k_ca: float | None = number(
-        "1/day", "GUTS: the rate at which a contact dose ceases to be available. Osmia's 2 if left out; the honey "
-        "bee's is 0.4.", 1e-3, 100
+        "1/day", "GUTS: the rate at which a contact dose ceases to be available. If left out, Osmia's 2 or the "
+        "honey bee's 0.4 in a fit, and 0.46 in a model from endpoints.", 1e-3, 100
     )
     k_sr: float | None = number(
         "1/day", "GUTS: the rate at which the stomach releases a meal. Osmia's 1.5 if left out; the honey bee's is "
@@ -132,8 +162,11 @@ class Substance(Section):
         "Whether doses also slow a female's work. If left out, they do if another sublethal key has a value."
     )
     sublethal_ed50_ng: Dose = number(
-        "ng/bee", "The dose, by any route, that halves the work of Osmia itself. If left out, it is the same share of "
-        "each LD50 as for dimethoate.", _SMALLEST, _LARGEST
+        "ng/bee", "The dose, by any route, that halves the work of the simulated bee. No species factor applies.",
+        _SMALLEST, _LARGEST
+    )
+    sublethal_share: float | None = number(
+        "-", "In place of one ED50, its share of each route's LD50. If both are left out, dimethoate's 0.04.", 1e-6, 100
     )
     sublethal_slope: float | None = number(
         "-", "The log-logistic slope of the loss of work. If left out, 1.5 is assumed.", 0.1, 1000
@@ -155,8 +188,18 @@ class Substance(Section):
 
     @pydantic.model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_endpoints(cls, table: Any) -> Any:
-        unknown = [str(key) for key in table if key not in cls.model_fields] if isinstance(table, Mapping) else []
+    def _read_endpoints(cls, table: Any) -> Any:
+        if not isinstance(table, Mapping):
+            return table
+        table = dict(table)
+        for key in IN_FOOD.keys() & table.keys():
+            if IN_FOOD[key] in table:
+                raise InputError(f"{key} and {IN_FOOD[key]} are the same endpoint. Keep the dose, if you have it.")
+            written = str(table.pop(key))
+            table[IN_FOOD[key]] = written if "/" in written else f"{written} mg/kg"
+        if isinstance(table.get("group"), str):
+            table["group"] = plain_name(table["group"]).replace("_", " ").removeprefix("insect ")
+        unknown = [str(key) for key in table if key not in cls.model_fields]
         usual = {key: suggestion(key, cls.model_fields) for key in unknown}
         hints = {key: hint_for_endpoint(key, hint) for key, hint in usual.items()}
         if any(hints.values()):
@@ -180,14 +223,24 @@ def resolve_substances(
     applications: Iterable["Application"], substances: Mapping[str, Substance] | None = None
 ) -> dict[str, Substance]:
     """The applied substances, by name in alphabetical order, each with every value that a run uses filled in."""
+    return resolve_for(OSMIA, applications, substances or {})
+
+
+def resolve_for(
+    species: str, applications: Iterable["Application"], substances: Mapping[str, Substance], fed: Iterable[str] = ()
+) -> dict[str, Substance]:
+    """As `resolve_substances`, for the species that is simulated. `fed` names those that it gets without a spray."""
     problems = Problems()
-    defined = definitions(substances or {}, problems)
+    defined = definitions(substances, problems, species)
     problems.raise_if_any()  # a substance whose file cannot be read would seem to lack everything
     resolved = {}
     for name, substance in defined.items():
         with problems.collect(f"substances.{name}"):
             resolved[name] = complete(substance)
     applied = set()
+    for name in fed:
+        with problems.collect():
+            applied.add(known_name(plain_name(name), defined))
     for place, application in enumerate(applications, 1):
         with problems.collect(f"applications no. {place}"):
             name = known_name(application.substance, defined)
@@ -201,9 +254,10 @@ def resolve_substances(
     return {name: resolved[name] for name in sorted(applied)}
 
 
-def definitions(substances: Mapping[str, Substance], problems: Problems) -> dict[str, Substance]:
+def definitions(substances: Mapping[str, Substance], problems: Problems, species: str = OSMIA) -> dict[str, Substance]:
     """The built-in substances and the user's, with the user's keys in place of the built-in ones."""
-    defined = dict(built_in_tables())
+    built_in = built_in_tables() if species == OSMIA else _built_in_for_honey_bees()
+    defined = dict(built_in)
     spelt_as: dict[str, str] = {}
     for spelling, substance in substances.items():
         name = plain_name(spelling)
@@ -212,10 +266,31 @@ def definitions(substances: Mapping[str, Substance], problems: Problems) -> dict
         defined[name] = substance
         with problems.collect(f"substances.{name}"):
             own = with_file(substance).given()
-            if name in built_in_tables():
-                own = laid_over(built_in_tables()[name].given(), own)
-            defined[name] = Substance.parse(own | {"file": None})
+            if name in built_in:
+                own = laid_over(built_in[name].given(), own)
+            defined[name] = Substance.parse((own if species == OSMIA else _for_honey_bees(own)) | {"file": None})
     return defined
+
+
+@functools.cache
+def _built_in_for_honey_bees() -> dict[str, Substance]:
+    """Both names give the honey bee's own fit. Its ED50 was Osmia's, so she gets the same share of her LD50s."""
+    found = {}
+    for name in built_in_tables():
+        values = built_in_tables()[name.removesuffix(HONEY_BEE_FIT) + HONEY_BEE_FIT].given()
+        found[name] = Substance.parse(_for_honey_bees(values) | {"sublethal_ed50_ng": None, "tested_on": HONEY_BEE})
+    return found
+
+
+def _for_honey_bees(values: Values) -> dict[str, Any]:
+    """The user's species factors lead to Osmia, so they do not apply."""
+    adults = values.get("tested_on")
+    factors = {
+        "species_factor": species_factor(adults, HONEY_BEE),
+        "larval_species_factor": species_factor(values.get("larval_tested_on", adults), HONEY_BEE),
+    }
+    is_fitted = any(has_guts(model, values) for model in GUTS_KEYS)
+    return {**(_HONEY_BEE_RATES if is_fitted else {}), **values, **factors}
 
 
 def with_file(substance: Substance) -> Substance:
@@ -266,10 +341,4 @@ def known_name(name: str, defined: Mapping[str, Substance]) -> str:
 
 def complete(substance: Substance) -> Substance:
     """The substance with its models chosen and its defaults filled in, or an `InputError` that says what it lacks."""
-    return _completed(**with_file(substance).given())
-
-
-@functools.lru_cache(maxsize=256, typed=True)  # typed, because a limit equals the plain number
-def _completed(**values: Any) -> Substance:
-    """Deriving GUTS from a dossier takes as long as a simulated year, and every run of a study asks for it."""
-    return Substance.parse(completed(values) | {"file": None})
+    return Substance.parse(completed(with_file(substance).given()) | {"file": None})

@@ -7,11 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from almass_py.core import InputError
-from almass_py.pesticides._effects import larval_mortality, take_doses
+from almass_py.pesticides._brood_effects import larval_mortality
+from almass_py.pesticides._effects import bear_the_day, take_doses
 from almass_py.pesticides._fields import plain_name
-from almass_py.pesticides._kinetics import ADULT_TESTS, CONTACT_LD50, ORAL_LD50
+from almass_py.pesticides._kinetics import ADULT_TESTS
 from almass_py.pesticides._substances import Substance, built_in_substances, known_name
-from almass_py.pesticides._toxicity import BODY, GUTS_IT, LOG_LOGISTIC, toxicity_table
+from almass_py.pesticides._toxicity import BODY, toxicity_table
+
+PROVISION_MG = 306.0  # a daughter's (Strohm et al. 2002, as SolBeePop_ecotox cites it)
 
 
 def survival(
@@ -28,20 +31,13 @@ def survival(
     return _survival(toxicity, np.column_stack(doses))
 
 
-def _survival(toxicity: np.void, doses: NDArray[np.float64]) -> NDArray[np.float64]:
+def _survival(toxicity: NDArray[np.void], doses: NDArray[np.float64]) -> NDArray[np.float64]:
     """`doses` has a row for each day, and a column for each route."""
-    body = np.zeros(1, BODY)[0]
-    stress, contact_stress = np.zeros((2, len(doses)))
+    bodies, odds = np.zeros(1, BODY), np.zeros(len(doses))
     for day, (oral, overspray, surface) in enumerate(doses):
-        take_doses(body, toxicity, oral, overspray, surface)
-        stress[day], contact_stress[day] = body["stress"], body["contact_stress"]
-    if toxicity["model"] not in (GUTS_IT, LOG_LOGISTIC):
-        return np.exp(-stress)
-    with np.errstate(over="ignore"):
-        alive = 1 / (1 + (stress / toxicity["median"]) ** toxicity["slope"])
-        if toxicity["model"] == LOG_LOGISTIC:
-            alive /= 1 + (contact_stress / toxicity["contact_median"]) ** toxicity["contact_slope"]
-    return alive
+        take_doses(bodies[0], oral, overspray, surface)
+        odds[day] = bear_the_day(bodies, toxicity)
+    return 1 / (1 + odds)
 
 
 def larval_survival(
@@ -50,7 +46,8 @@ def larval_survival(
     """The share of larvae that survive a provision of this concentration and mass."""
     toxicity = _toxicity(substance)
     concentrations, masses = _amounts(concentration_mg_kg=concentration_mg_kg, provision_mg=provision_mg)
-    dying = [larval_mortality(toxicity, *provision) for provision in zip(concentrations.flat, masses.flat, strict=True)]
+    provisions = zip(concentrations.reshape(-1, 1).copy(), masses.flat, strict=True)
+    dying = [larval_mortality(toxicity, *provision) for provision in provisions]
     return 1 - np.reshape(dying, masses.shape)
 
 
@@ -58,15 +55,16 @@ def dose_that_kills(substance: Substance, endpoint: str, dying: float = 0.5) -> 
     """Rerun the test behind an endpoint to find the dose, in ng, that kills this share. Infinite if none does."""
     toxicity, test = _toxicity(substance), ADULT_TESTS[endpoint]
     doses = np.outer(test.doses, [test.route == route for route in ("oral_ng", "overspray_ng", "surface_ng")])
-    return least_dose(lambda dose: 1 - _survival(toxicity, doses * dose)[-1] >= dying)
+    return _least_dose(lambda dose: 1 - _survival(toxicity, doses * dose)[-1] >= dying)
 
 
-def lowest_ld50_ng(substance: Substance) -> float:
-    """The lower of Osmia's oral and contact LD50s after 48 hours."""
-    return min(dose_that_kills(substance, endpoint) for endpoint in (ORAL_LD50, CONTACT_LD50))
+def larval_dose(substance: Substance, dying: float) -> float:
+    """The ng in a daughter's provision that kill this share of larvae. Infinite if none do."""
+    toxicity = _toxicity(substance)
+    return _least_dose(lambda ng: larval_mortality(toxicity, np.array([ng / PROVISION_MG]), PROVISION_MG) >= dying)
 
 
-def least_dose(is_enough: Callable[[float], bool]) -> float:
+def _least_dose(is_enough: Callable[[float], bool]) -> float:
     low, high = 1e-15, 1e18
     if not is_enough(high):
         return math.inf
@@ -76,11 +74,11 @@ def least_dose(is_enough: Callable[[float], bool]) -> float:
     return high
 
 
-def _toxicity(substance: Substance | str) -> np.void:
+def _toxicity(substance: Substance | str) -> NDArray[np.void]:
     if isinstance(substance, str):
         known = built_in_substances()
         substance = known[known_name(plain_name(substance), known)]
-    return toxicity_table({"": substance})[0]
+    return toxicity_table({"": substance})
 
 
 def _amounts(**given: ArrayLike) -> tuple[NDArray[np.float64], ...]:

@@ -8,6 +8,7 @@ from almass_py._doors import lazy_door
 if TYPE_CHECKING:
     from almass_py.plots._assessment import (
         aor_plot as aor_plot,
+        drawn_losses as drawn_losses,
         effect_bars as effect_bars,
         loss_maps as loss_maps,
         margin_plot as margin_plot,

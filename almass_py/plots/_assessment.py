@@ -17,6 +17,7 @@ _COLOURS = [colour for colour in COLOURS if colour not in ("#F0E442", "#000000",
 _MARKERS = "sD^vP"
 _MOST_POINTS_MARKED = 30
 _LETTERS_PER_LINE = 26
+_LEAST_LOSS_SHOWN = 0.001
 _PER_CENT = FuncFormatter(lambda share, _: f"{100 * share:z.4g}")
 
 
@@ -60,6 +61,26 @@ def effect_bars(effects: pd.DataFrame, treatments: list[str], threshold: float |
     axes.grid(axis="y", visible=False)
     axes.grid(axis="x", color="#e4e4e4", linewidth=0.7)
     figure.legend(loc="outside upper center", ncols=3 if max(map(len, treatments)) < 16 else 2, frameon=False)
+    return figure
+
+
+def drawn_losses(draws: pd.DataFrame, threshold: float | None) -> Figure:
+    """For each treatment, the share of the draws whose loss is larger than each value."""
+    treatments = draws["treatment"].nunique()
+    figure, axes = new_figure(size=(5.4, 3.3 + 0.1 * treatments))
+    for name, rows, style in _by_treatment(draws):
+        losses = np.sort(rows["loss"].dropna().clip(_LEAST_LOSS_SHOWN, 1).to_numpy())
+        larger = 1 - np.arange(len(losses) + 1) / max(len(losses), 1)
+        axes.step([_LEAST_LOSS_SHOWN, *losses], larger, where="post", color=style["color"], label=name)
+        if threshold and len(losses):
+            axes.plot(threshold, np.mean(losses > threshold), clip_on=False, zorder=3, **style)
+    if threshold:
+        axes.axvline(threshold, color="black", linestyle=":", label="threshold")
+    axes.set(xscale="log", xlim=(_LEAST_LOSS_SHOWN, 1.02), ylim=(0, 1.02))
+    axes.set(xlabel="Loss (%)", ylabel="Draws with a larger loss (%)")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(_PER_CENT)
+    figure.legend(loc="outside upper center", ncols=2 + (treatments < 3), frameon=False)
     return figure
 
 

@@ -20,6 +20,7 @@ class TreatedProbe(Observer):
         super().__init__(species)
         self._squares: list[NDArray[np.bool_]] = []
         self._applied: list[list[bool]] = []
+        self._reached: list[list[tuple[float, int, int]]] = []
 
     def do_before(self) -> None:
         year, environment = self.calendar.year, self.species.environment
@@ -32,6 +33,15 @@ class TreatedProbe(Observer):
         rows, columns = np.divmod(np.flatnonzero(is_treated.take(grid)), grid.shape[1])
         self._squares.append(self.count_by_cell(columns * _STEP_M, rows * _STEP_M, CENSUS_CELL_M) > 0)
         self._applied.append([done.was_made(use) for use in environment.exposure.applications])
+        parts = (done.treatments_of(use, crop) for use in environment.exposure.applications for crop in use.crops)
+        self._reached.append([self._extent(*part) for part in parts])
+
+    def _extent(self, fields: NDArray[np.int64], days: NDArray[np.int64]) -> tuple[float, int, int]:
+        """The hectares, and the first and last day."""
+        if not len(fields):
+            return 0, 0, 0
+        return self.landscape.polygons["area_m2"].to_numpy()[np.unique(fields)].sum() / 10_000, days.min(), days.max()
 
     def maps(self) -> dict[str, NDArray[Any]]:
-        return {"treated": np.array(self._squares), "applied": np.array(self._applied)} if self._squares else {}
+        maps = {"treated": self._squares, "applied": self._applied, "reached": self._reached}
+        return {name: np.array(years) for name, years in maps.items() if years}

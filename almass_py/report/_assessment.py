@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
-from almass_py.assessment import Assessment, stories
+from almass_py.assessment import Assessment, Record, as_record, stories
 from almass_py.design import CONTROL, counted, in_a_sentence, percent, span, where
 from almass_py.plots import loss_maps, margin_plot
 from almass_py.probes import CENSUS_CELL_M
+from almass_py.report._dossier import inputs_shown, risk_cases_shown
 from almass_py.report._page import write_page
 from almass_py.species import model_of
 
@@ -24,12 +25,12 @@ _MOST_YEARS_LISTED = 30
 
 def write_assessment_report(assessment: Assessment, path: str | os.PathLike[str]) -> None:
     """Write one HTML file that needs no other, and no network."""
-    record, species = assessment.record, model_of(assessment.record)
+    record, species = as_record(assessment.record), model_of(assessment.record)
     told = stories(assessment)
     site = min(told, key=lambda story: story.lowest_effect).site  # pooled figures would water it down
     at_site = {
         name: assessment.rows_of(name, *site[:2])
-        for name in ("doses", "deaths", "margin_trials")
+        for name in ("doses", "deaths", "margin_trials", "risk_cases")
         if name in assessment.tables
     }
     caveats = list(dict.fromkeys(text for story in told for text in story.caveats))
@@ -43,6 +44,9 @@ def write_assessment_report(assessment: Assessment, path: str | os.PathLike[str]
         typeset=_unbroken,
         about=_about(record),
         caveats=caveats,
+        inputs=inputs_shown(assessment.tables.get("inputs")),
+        risk_cases=risk_cases_shown(at_site.get("risk_cases")),
+        drivers=_drivers(assessment.tables.get("drivers")),
         notices=[text for text in record["warnings"] if not text.endswith(tuple(caveats))],
         has_losses=any(story.losses.by_name() for story in told),
         offspring_and_population=_offspring_and_population(record),
@@ -65,12 +69,19 @@ def write_assessment_report(assessment: Assessment, path: str | os.PathLike[str]
     )
 
 
+def _drivers(drivers: pd.DataFrame | None) -> pd.DataFrame | None:
+    if drivers is None or not len(drivers := drivers[drivers["importance"] > 0]):
+        return None
+    shown = drivers.drop(columns="needed").rename(columns=str.capitalize).rename(columns={"Measure": "What settles it"})
+    return shown.assign(Importance=np.where(drivers["needed"], "needed", drivers["importance"].map(percent)))
+
+
 def _unbroken(text: str) -> str:
     """A line may break at a hyphen, and before a per cent sign."""
     return re.sub(r"(?<![\w.])-(?=\d)", "−", text).replace(" %", "\N{NO-BREAK SPACE}%")
 
 
-def _offspring_and_population(record: dict[str, Any]) -> str:
+def _offspring_and_population(record: Record) -> str:
     if not (harm := record.get("harm")):
         return ""
     offspring, population = (in_a_sentence(record["watched"][harm[name]]) for name in ("offspring", "population"))
@@ -80,7 +91,7 @@ def _offspring_and_population(record: dict[str, Any]) -> str:
     )
 
 
-def _site(row: dict[Any, Any], record: dict[str, Any]) -> dict[str, str]:
+def _site(row: dict[Any, Any], record: Record) -> dict[str, str]:
     """The columns that name a case, of those that the study varies."""
     return {
         kind.capitalize(): row[kind]
@@ -91,13 +102,19 @@ def _site(row: dict[Any, Any], record: dict[str, Any]) -> dict[str, str]:
 
 def case_rows(assessment: Assessment, typeset: Callable[[str], str] = str) -> pd.DataFrame:
     """The first endpoint's worst year in words, for each treatment, landscape, weather and assumption."""
-    record, rows = assessment.record, []
+    record, rows = as_record(assessment.record), []
     for row in pd.concat(story.cases for story in stories(assessment)).to_dict("records"):
         shown = {
             "Treatment": row["treatment"],
             **_site(row, record),
             "Effect": _with_interval(row, "effect", typeset=typeset),
         }
+        if record["chance_lines"]:
+            losses = {"Chance": "chance", "Median loss": "median_loss", "One in ten": "p90_loss"}
+            shown = {"Treatment": row["treatment"], **_site(row, record)}
+            rows.append(shown | {name: typeset(percent(row[key])) for name, key in losses.items()})
+            rows[-1]["Verdict"] = row["verdict"]
+            continue
         if record["years"] > 1:
             shown["Year"] = f"{row['year']:.0f}"
         if record["replicates"] > 1:
@@ -109,7 +126,7 @@ def case_rows(assessment: Assessment, typeset: Callable[[str], str] = str) -> pd
 
 
 def _contrasts(assessment: Assessment) -> pd.DataFrame:
-    record, table = assessment.record, assessment.contrasts
+    record, table = as_record(assessment.record), assessment.contrasts
     table = table[(table["endpoint"] == next(iter(record["endpoints"]))) & (table["year"] <= _MOST_YEARS_LISTED)]
     return pd.DataFrame(
         {
@@ -138,9 +155,10 @@ def _with_interval(
     return typeset(percent(row[effect], signed=True) + interval)
 
 
-def _about(record: dict[str, Any]) -> str:
+def _about(record: Record) -> str:
     control = record["variants"][0]
-    parts = [f"{counted(record['replicates'], 'replicate')} of {counted(record['years'], 'year')}"]
+    noun = "draw" if record["chance_lines"] else "replicate"
+    parts = [f"{counted(record['replicates'], noun)} of {counted(record['years'], 'year')}"]
     if record["spin_up_years"]:
         parts[0] += f", after {counted(record['spin_up_years'], 'year')} of spin-up"
     if (sample := control["scenario"].get("sample", 1)) < 1:
@@ -154,7 +172,7 @@ def _about(record: dict[str, Any]) -> str:
     return "; ".join(parts) + "."
 
 
-def _by_endpoint(summary: pd.DataFrame, record: dict[str, Any]) -> pd.DataFrame:
+def _by_endpoint(summary: pd.DataFrame, record: Record) -> pd.DataFrame:
     order = summary["endpoint"].map(list(record["endpoints"]).index)
     rows = [
         {
@@ -177,7 +195,7 @@ def _aor(assessment: Assessment) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Treatment": row["treatment"],
-            **_site(row, assessment.record),
+            **_site(row, as_record(assessment.record)),
             "Abundance": _with_interval(row, "abundance_change", "abundance"),
             "Occupancy": _with_interval(row, "occupancy_change", "occupancy"),
             "Control's occupancy": percent(row["control_occupancy"]),
@@ -226,11 +244,11 @@ def _deaths(deaths: pd.DataFrame | None) -> pd.DataFrame | None:
     return table.reset_index().rename(columns=str.capitalize) if len(table) else None
 
 
-def _margin(trials: pd.DataFrame, record: dict[str, Any]) -> Any:
-    return margin_plot(trials, record["treatments"], record["margin_of_safety"]["decline"])
+def _margin(trials: pd.DataFrame, record: Record) -> Any:
+    return margin_plot(trials, record["treatments"], (record["margin_of_safety"] or {})["decline"])
 
 
-def _settings(record: dict[str, Any]) -> dict[str, str]:
+def _settings(record: Record) -> dict[str, str]:
     """The scenario, the study and the substances as TOML, to the last digit."""
     study = dict(record["study"])
     parts = {"The control": study.pop("scenario"), "The study": study}
@@ -244,7 +262,7 @@ def _settings(record: dict[str, Any]) -> dict[str, str]:
     return {title: tomli_w.dumps(tables) for title, tables in parts.items()}
 
 
-def _provenance(record: dict[str, Any], reference: str) -> dict[str, Any]:
+def _provenance(record: Record, reference: str) -> dict[str, Any]:
     inputs = [f"{Path(file).name} ({digest[:12]})" for file, digest in record["inputs"].items()]
     made = {"Model": reference, "Seed": str(record["seed"]), "Inputs (SHA-256)": inputs, "Versions": record["versions"]}
     return {name: value for name, value in made.items() if value}

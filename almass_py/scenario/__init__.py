@@ -7,7 +7,12 @@ from almass_py.scenario._editing import (
     with_parameter_file as with_parameter_file,
 )
 from almass_py.scenario._explanations import idle_changes as idle_changes
-from almass_py.scenario._inputs import Inputs as Inputs, inputs_of as inputs_of, load_inputs as load_inputs
+from almass_py.scenario._inputs import (
+    SAMPLED as SAMPLED,
+    Inputs as Inputs,
+    inputs_of as inputs_of,
+    load_inputs as load_inputs,
+)
 from almass_py.scenario._provenance import (
     file_checksum as file_checksum,
     fingerprint as fingerprint,

@@ -14,6 +14,8 @@ from almass_py.species import Environment
 from almass_py.trials import TrialSettings
 from almass_py.weather import SUSPECT, climate_names, load_weather
 
+SAMPLED = "One bee in"  # opens the notice of a sample
+
 
 class Inputs(NamedTuple):
     parameters: Parameters
@@ -57,7 +59,12 @@ def load_inputs(scenario: ScenarioTables, *, replicate: int = 0, broken: Collect
         if scenario.applications and "substances" not in broken:
             with problems.collect():
                 environment.exposure = Exposure(
-                    scenario.applications, scenario.substances, scenario.mitigation, environment.farmland, key=key
+                    scenario.applications,
+                    scenario.substances,
+                    scenario.mitigation,
+                    environment.farmland,
+                    key=key,
+                    species=scenario.species.tested_as,
                 )
     if not problems.found and not broken:
         problems.add(*scenario.species.problems(parameters, environment))
@@ -133,7 +140,7 @@ def _notices(scenario: ScenarioTables, environment: Environment) -> Iterator[str
     yield from scenario.species.parameter_class.notices(scenario.parameters)
     if scenario.sample < 1:
         yield (
-            f"One bee in {1 / scenario.sample:.3g} was simulated, with that share of the nest sites and of the pollen. "
+            f"{SAMPLED} {1 / scenario.sample:.3g} was simulated, with that share of the nest sites and of the pollen. "
             "Counts are estimates for the whole population. Occupancy is that of the simulated bees, so it is lower "
             "than the whole population's and falls more readily: for AOR, set sample = 1."
         )

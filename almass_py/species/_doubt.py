@@ -1,8 +1,10 @@
 """What a model tells an assessment: where harm shows, and which of its settings are in doubt."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
+
+from almass_py.core import Unknown, merged_tables
 
 
 @dataclass(frozen=True)
@@ -22,11 +24,23 @@ class Harm:
 class Assumption:
     """Another defensible setting. `changes` are tables of a scenario, and `measure` says what would settle the doubt.
 
-    One that acts on `exposure` cannot change an untreated run, so it shares the study's control. One that acts on
-    `competition` lifts it from year 1 on, and is followed for a few years only, since the population then soars.
+    One that acts on `competition` lifts it from year 1 on, and is followed for a few years only, since the population
+    then soars. `exposure` means the same as `everything`: a study works out whether the changes reach its control.
     """
 
     name: str
     changes: Mapping[str, Any]
     measure: str
     acts_on: Literal["everything", "exposure", "competition"] = "everything"
+
+
+def cases_of(unknowns: Iterable[Unknown]) -> list[Assumption]:
+    """One assumption for each name, which sets all the unknowns that have a case of that name."""
+    by_name: dict[str, list[Unknown]] = {}
+    for unknown in unknowns:
+        for name in unknown.cases:
+            by_name.setdefault(name, []).append(unknown)
+    return [
+        Assumption(name, merged_tables(one.tables(one.cases[name]) for one in doubted), doubted[0].measure)
+        for name, doubted in by_name.items()
+    ]

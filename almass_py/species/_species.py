@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from almass_py.core import MAX_YEARS, Chart, Parameters, PopulationManager, Simulation
-from almass_py.species._doubt import Assumption, Harm
+from almass_py.core import MAX_YEARS, Chart, Parameters, PopulationManager, Simulation, Unknown
+from almass_py.species._doubt import Assumption, Harm, cases_of
 from almass_py.species._environment import Environment
 
 if TYPE_CHECKING:
@@ -40,6 +40,8 @@ class Species(PopulationManager):
     aor_stage: ClassVar[str] = "female"
     homes_label: ClassVar[str] = "Animals on the census day"
     reads_pesticides: ClassVar[bool] = False
+    # The species for which toxicity is worked out from a dossier: "Osmia bicornis" or "honey bee".
+    tested_as: ClassVar[str] = "Osmia bicornis"
     # Whether it scales its founders and resources by `environment.sample`, and its counts back with `whole`.
     takes_sample: ClassVar[bool] = False
 
@@ -47,6 +49,12 @@ class Species(PopulationManager):
     endpoints: ClassVar[Mapping[str, str]] = {}
     # Where an assessment can follow a loss, from poisoned adults to next year's population.
     harm: ClassVar[Harm | None] = None
+    # A column of the daily table and its label, if a verdict is to set it against the control's on every day.
+    daily_size: ClassVar[tuple[str, str] | None] = None
+    # Further tables whose means over the replicates an assessment keeps.
+    study_tables: ClassVar[tuple[str, ...]] = ()
+    # Ways of harm that it leaves out, for the report of an assessment.
+    not_simulated: ClassVar[tuple[str, ...]] = ()
     # Labels, with units, of the entries of `summary`.
     summary_labels: ClassVar[Mapping[str, str]] = {}
     charts: ClassVar[tuple[Chart, ...]] = ()
@@ -84,11 +92,20 @@ class Species(PopulationManager):
         return estimate if estimate.ndim else estimate.item()
 
     @classmethod
+    def unknowns(cls, parameters: Any, applications: Sequence[Any], substances: Mapping[str, Any]) -> Iterable[Unknown]:
+        """What `uncertainty = "standard"` draws. Those of the substances are here; add the model's own to them."""
+        if not cls.reads_pesticides:
+            return ()
+        from almass_py.pesticides import pesticide_unknowns
+
+        return pesticide_unknowns(applications, substances, cls.tested_as)
+
+    @classmethod
     def standard_assumptions(
         cls, parameters: Any, applications: Sequence[Any], substances: Mapping[str, Any]
     ) -> Iterable[Assumption]:
-        """What `assumptions = "standard"` varies. Leave out those that cannot matter to such a scenario."""
-        return ()
+        """What `assumptions = "standard"` varies: the cases of the unknowns."""
+        return cases_of(cls.unknowns(parameters, applications, substances))
 
     @classmethod
     def blind_spots(cls, parameters: Any) -> Iterable[str]:

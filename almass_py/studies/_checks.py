@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Sequence
 
+from almass_py.assessment import check_own_ranges
 from almass_py.core import InputError, Problems, suggestion
 from almass_py.design import (
     ALL,
@@ -14,6 +15,7 @@ from almass_py.design import (
     StudyDesign,
     attributed,
     has_a_rate,
+    is_worth_telling,
     own_assumptions,
     refuse_too_many,
     where,
@@ -23,6 +25,7 @@ from almass_py.pesticides import plain_name
 from almass_py.scenario import Inputs, Scenario, load_inputs, simulate
 from almass_py.workers import keeps_state
 
+_ADD = "To add to them, write add_applications."
 _HIGHEST_RATE = 1e9  # g/ha, as an application accepts
 
 
@@ -36,6 +39,9 @@ def check_study(study: StudyDesign) -> tuple[str, ...]:
     if not checker.problems.found:
         for name in own_assumptions(study):
             checker.check_assumption(name, sites)
+    if any(study.uncertainty.values()) and checker.control and not checker.problems.found:
+        with checker.problems.collect():
+            check_own_ranges(study, {CONTROL: checker.control, **checker.treated})
     checker.problems.add(*_analysis_problems(study), *_margin_problems(study, checker.treated))
     margin = study.margin_of_safety
     named = [*study.endpoints, *([margin.endpoint] if margin and margin.endpoint else [])]
@@ -48,9 +54,8 @@ def check_study(study: StudyDesign) -> tuple[str, ...]:
                 if section is not None and len(checker.treated) == len(study.treatments):
                     set_up(study)
     checker.problems.raise_if_any()
-    return tuple(
-        dict.fromkeys([*study.scenario.origin.notices, *attributed(checker.notices, sites), *_design_notices(study)])
-    )
+    notices = attributed((one for one in checker.notices if is_worth_telling(study, one[2])), sites)
+    return tuple(dict.fromkeys([*study.scenario.origin.notices, *notices, *_design_notices(study)]))
 
 
 def endpoint_problems(scenario: Scenario, names: Sequence[str]) -> Iterator[str]:
@@ -135,8 +140,7 @@ def _analysis_problems(study: StudyDesign) -> Iterator[str]:
             yield f"contrasts: unknown treatment '{name}'. {suggestion(name, study.treatments)}"
         if treatment == against:
             yield f"contrasts: '{treatment}' is set against itself. Name two treatments."
-    if "max_replicates" in study.model_fields_set and study.interval_width is None:
-        yield "max_replicates limits the search for an interval_width. Give that too, or write replicates."
+    yield from _effort_problems(study)
     scenario = study.scenario
     if not scenario.species.spatial:
         for key in ("aor_cell_m", "aor_years"):
@@ -147,6 +151,17 @@ def _analysis_problems(study: StudyDesign) -> Iterator[str]:
     for year in study.aor_years:
         if not census.first_year <= year <= scenario.years or year % census.every_years:
             yield f"aor_years: the scenario has no census in year {year}. Check its years and its [aor] table."
+
+
+def _effort_problems(study: StudyDesign) -> Iterator[str]:
+    given = study.model_fields_set
+    if "max_replicates" in given and not (study.interval_width or study.uncertainty):
+        yield "max_replicates limits the search for an interval_width, or the draws. Give one, or write replicates."
+    if not study.uncertainty:
+        for key in sorted(given & {"met_below_chance", "exceeded_above_chance"}):
+            yield f'{key} needs a chance to judge. Add uncertainty = "standard", or remove it.'
+    if study.met_below_chance > study.exceeded_above_chance:
+        yield "met_below_chance is above exceeded_above_chance, so a use could be both. Lower the first."
 
 
 def _margin_problems(study: StudyDesign, treated: dict[str, Scenario]) -> Iterator[str]:
@@ -177,6 +192,11 @@ def _design_notices(study: StudyDesign) -> Iterator[str]:
     standard = scenario.species.standard_assumptions(scenario.resolved_parameters(), (), {})
     if STANDARD in study.assumptions and not scenario.species.reads_pesticides and not list(standard):
         yield f"The {scenario.model} model has no standard assumptions. Add your own, under [assumptions.NAME]."
+    doubted = scenario.species.reads_pesticides or list(
+        scenario.species.unknowns(scenario.resolved_parameters(), (), {})
+    )
+    if list(study.uncertainty) == [STANDARD] and not doubted:
+        yield f"The {scenario.model} model declares no unknowns. Add your own, under [uncertainty.NAME]."
     for name, treatment in study.treatments.items():
         if treatment.applications and scenario.applications:
-            yield f"treatments.{name}: its applications replace the scenario's, which the control keeps."
+            yield f"treatments.{name}: its applications replace the scenario's, which the control keeps. " + _ADD

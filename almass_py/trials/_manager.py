@@ -8,9 +8,9 @@ from typing import Any, ClassVar, cast
 import numpy as np
 import pandas as pd
 
-from almass_py.core import DAYS_PER_YEAR, InputError, Simulation
-from almass_py.osmia import OsmiaBase, OsmiaPopulationManager
-from almass_py.species import Assumption, Species
+from almass_py.core import DAYS_PER_YEAR, InputError, Simulation, Unknown
+from almass_py.osmia import OsmiaBase, OsmiaPopulationManager, exposure_unknowns
+from almass_py.species import Assumption, Species, cases_of
 from almass_py.trials import _presentation
 from almass_py.trials._bees import CagedFemale, ReleasedCocoon, ReleasedFemale, TrialParameters
 from almass_py.trials._site import TrialSite
@@ -51,8 +51,12 @@ class TrialManager(OsmiaPopulationManager):
     def standard_assumptions(
         cls, parameters: Any, applications: Sequence[Any], substances: Mapping[str, Any]
     ) -> Iterator[Assumption]:
-        usual = super().standard_assumptions(parameters, applications, substances)
-        return (assumption for assumption in usual if assumption.acts_on == "exposure")
+        return iter(cases_of(cls.unknowns(parameters, applications, substances)))
+
+    @staticmethod
+    def unknowns(parameters: Any, applications: Sequence[Any], substances: Mapping[str, Any]) -> Iterator[Unknown]:
+        """A trial has one crop, and nest sites to spare."""
+        return exposure_unknowns(parameters, applications, substances)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         site, simulated = self.environment, super().tables()

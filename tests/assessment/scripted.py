@@ -74,7 +74,7 @@ def outcome(
     tables = {"annual": annual}
     if scenario.applications:
         maps["treated"] = np.stack([treated, treated & False], axis=1)[:, None]
-        maps["applied"] = [[use.applies_in(year) for use in scenario.applications] for year in years]
+        maps["reached"] = [[(use.applies_in(year), 120, 130) for use in scenario.applications] for year in years]
         doses = {"year": 1, "substance": scenario.applications[0].substance, "route": "any", "bees": 100}
         doses |= {"exposed": 100 * bool(dose), **{f"p{share}_ng": dose for share in (50, 90, 99)}}
         tables["doses"] = {name: [value] * 2 for name, value in doses.items()} | {"stage": ["female", "larva"]}

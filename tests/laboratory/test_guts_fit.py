@@ -12,7 +12,7 @@ from almass_py import InputError, Scenario, describe_substance, fit_substance
 from almass_py.cli._main import app
 from almass_py.laboratory._groups import Group
 from almass_py.laboratory._likelihood import Courses
-from almass_py.pesticides import Substance, resolve_substances, survival, toxicity_gaps
+from almass_py.pesticides import Substance, resolve_substances, survival
 
 TRUE = {"sd_kd": 0.7, "sd_z": 20, "sd_b": 0.02}
 PULSES = np.array([1, 0, 0, 1, 0, 0])
@@ -66,8 +66,8 @@ def test_a_scenario_loads_the_fit_with_its_species_and_its_doubts(fitted):
     expected = survival(Substance(**TRUE), oral_ng=PULSES * 90)
     assert survival(used, oral_ng=PULSES * 9) == pytest.approx(expected, abs=0.002)
     assert survival(used, overspray_ng=[200, 0])[-1] == pytest.approx(0.5, abs=0.002)
-    gaps = toxicity_gaps(scenario.applications, scenario.substances)
-    assert {gap.kind for gap in gaps} == {"chronic", "larval", "caveat"}
+    notices = " ".join(describe_substance(fitted / "out")[0].notices)
+    assert all(words in notices for words in ("no feeding test of 10 days", "larval test", "comes with a doubt"))
     assert any("misses EFSA's limits" in notice for notice in describe_substance(fitted / "out")[0].notices)
 
 

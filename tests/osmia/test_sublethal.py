@@ -5,7 +5,6 @@ import pytest
 
 from almass_py import InputError
 from almass_py.osmia import Female, OsmiaPopulationManager
-from almass_py.pesticides import toxicity_readings
 from almass_py.scenario import simulate
 from tests.osmia.test_poisoning import ALL_OUT_AND_AT_WORK, DAY
 from tests.osmia.worlds import NO_LOSSES, SPRAY, assert_same_results, farmland, paradise, steady_weather
@@ -45,21 +44,18 @@ def test_work_follows_the_dose_and_returns_with_the_half_life(tmp_path, dose, da
     assert share_at_work(scenario, DAY + days_later) == pytest.approx(share, abs=0.02)
 
 
-def test_two_substances_act_independently(tmp_path):
+def test_two_substances_add_as_toxic_units(tmp_path):
     own = HARMLESS | {"sublethal_ed50_ng": "0.01 µg"}
-    assert share_at_work(touched(tmp_path, 10, one=own, two=own)) == pytest.approx(1 / 4, abs=0.02)
+    assert share_at_work(touched(tmp_path, 5, one=own, two=own)) == pytest.approx(1 / 2, abs=0.02)
 
 
 def test_switched_on_it_acts_at_dimethoates_share_of_the_ld50_in_osmia(tmp_path):
     own = GONE_IN_A_DAY | {"contact_ld50_ng": 13_200, "tested_on": "honey bee"}
     off = touched(tmp_path, 25, own=own)
     assert share_at_work(off) == 1
-    assert any("Sublethal harm by own is not known" in notice for notice in off.check())
-    (reading,) = (one for one in toxicity_readings(off.applications, off.substances) if one.name == "sublethal_harm")
-    on = touched(tmp_path, 25, own=own | reading.substances["own"])
+    on = touched(tmp_path, 25, own=own | {"sublethal": True})
     assert share_at_work(on) == pytest.approx(share_at_work(touched(tmp_path, 25, dimethoate=GONE_IN_A_DAY)), abs=0.001)
     assert share_at_work(on) < 0.9
-    assert any("assumed to act like dimethoate" in notice for notice in on.check())
 
 
 def test_it_needs_a_dose_or_an_ld50(tmp_path):

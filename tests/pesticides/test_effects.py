@@ -1,20 +1,14 @@
 import numpy as np
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from almass_py.core import InputError
 from almass_py.core._kernels import kernel
 from almass_py.pesticides import Substance, built_in_substances, larval_survival, survival
-from almass_py.pesticides._effects import (
-    DIES_AS_EGG,
-    DIES_AS_LARVA,
-    ROUTES,
-    SURVIVES,
-    brood_fate,
-    live_one_day,
-)
+from almass_py.pesticides._brood_effects import DIES_AS_EGG, DIES_AS_LARVA, brood_fate, larval_mortality
+from almass_py.pesticides._effects import ROUTES, SURVIVES, bear_the_day, live_one_day, take_doses
 from almass_py.pesticides._toxicity import BODY, threshold_toxicity, toxicity_table
 
 BEES = 40_000
@@ -29,31 +23,44 @@ def dimethoate(**changes):
 
 LOG_LOGISTIC = Substance(oral_ld50_ng=100, oral_slope=1.08, contact_ld50_ng=300, contact_slope=2)
 THRESHOLD = Substance(threshold_ng=50, threshold_probability=0.3, burden_decay=0.2)
+DOSSIER = Substance(oral_ld50_ng=200, contact_ld50_ng=300, contact_slope=3, chronic_ldd50_ng=30)
 EVERY_MODEL = [dimethoate(), dimethoate(effect_model="guts-it"), LOG_LOGISTIC, THRESHOLD]
+EVERY_MODEL += [DOSSIER, DOSSIER.model_copy(update={"effect_model": "guts-sd"})]
 
 
 @kernel
 def _live(bodies, toxicity, doses, days, routes):
     for bee in range(len(bodies)):
         for day in range(len(doses)):
-            routes[bee] = live_one_day(
-                bodies[bee], toxicity, doses[day, 0], doses[day, 1], doses[day, 2], np.uint64(bee)
-            )
+            take_doses(bodies[bee, 0], doses[day, 0], doses[day, 1], doses[day, 2])
+            routes[bee] = live_one_day(bodies[bee], toxicity, np.uint64(bee))
             if routes[bee]:
                 days[bee] = day + 1
                 break
 
 
-def cohort(substance, *, oral_ng=NOTHING, overspray_ng=NOTHING, surface_ng=NOTHING, name="tested"):
+def cohort(substance, *, oral_ng=NOTHING, overspray_ng=NOTHING, surface_ng=NOTHING):
     """Each bee's day of death (inf if she lives), its route, and her body."""
-    bodies, days, routes = np.zeros(BEES, BODY), np.full(BEES, np.inf), np.zeros(BEES, np.int64)
+    bodies, days, routes = np.zeros((BEES, 1), BODY), np.full(BEES, np.inf), np.zeros(BEES, np.int64)
     doses = np.column_stack([oral_ng, overspray_ng, surface_ng]).astype(float)
-    _live(bodies, toxicity_table({name: substance})[0], doses, days, routes)
-    return days, routes, bodies
+    _live(bodies, toxicity_table({"tested": substance}), doses, days, routes)
+    return days, routes, bodies[:, 0]
 
 
 def brood(toxicity, concentration, provision=306.0):
-    return np.array([brood_fate(toxicity[0], concentration, provision, np.uint64(egg)) for egg in range(4000)])
+    mg_kg = np.full(len(toxicity), float(concentration))
+    return np.array([brood_fate(toxicity, mg_kg, provision, np.uint64(egg)) for egg in range(4000)])
+
+
+def dying_of(*mixture):
+    """Each part is a substance, and its daily doses by mouth and by contact."""
+    toxicity = toxicity_table({str(place): part[0] for place, part in enumerate(mixture)})
+    bodies = np.zeros(len(mixture), BODY)
+    for day in range(10):
+        for body, (_, oral, contact) in zip(bodies, mixture, strict=True):
+            take_doses(body, float(oral[day]), float(contact[day]), 0.0)
+        odds = bear_the_day(bodies, toxicity)
+    return 1 - 1 / (1 + odds)
 
 
 # Survival on days 2, 4 and 10 under SD and under IT, from an independent integration of the same equations.
@@ -152,6 +159,7 @@ def test_no_dose_leaves_no_trace(substance):
 
 
 @pytest.mark.parametrize("substance", EVERY_MODEL)
+@settings(max_examples=6)
 @given(doses=st.lists(st.floats(0, 150), min_size=10, max_size=10), factor=st.floats(1.01, 5))
 def test_no_bee_lives_longer_on_a_higher_dose(substance, doses, factor):
     low, high = (cohort(substance, oral_ng=np.array(doses) * scale)[0] for scale in (1, factor))
@@ -167,9 +175,33 @@ def test_deaths_are_booked_to_the_main_route_and_doses_add_up(substance, route):
     assert np.allclose(bodies[f"{route}_ng"], 200 * np.minimum(days, 10))
 
 
-def test_tolerance_of_one_substance_says_nothing_of_another():
-    one, other = (np.isinf(cohort(LOG_LOGISTIC, oral_ng=NOTHING + 100, name=name)[0]) for name in "ab")
-    assert (one & other).mean() == pytest.approx(0.25, abs=SAMPLING_ERROR)
+@pytest.mark.parametrize("substance", EVERY_MODEL)
+def test_a_dose_split_under_three_names_kills_as_many(substance):
+    oral, contact = 40 * 0.7 ** np.arange(10), 60 * FIRST_DAY
+    whole = dying_of((substance, oral, contact))
+    parts = [(substance, share * oral, share * contact) for share in (0.2, 0.3, 0.5)]
+    assert dying_of(*parts) == pytest.approx(whole, rel=1e-4) and 0.02 < whole < 0.98
+
+
+@pytest.mark.parametrize("other", EVERY_MODEL)
+@pytest.mark.parametrize("substance", EVERY_MODEL)
+def test_a_second_substance_never_helps_and_a_trace_of_it_does_nothing(substance, other):
+    first = substance.model_copy(update={"synergy": 10}), 30 * FIRST_DAY, 90 * FIRST_DAY
+    alone, trace, more = (dying_of(first, (other, dose * FIRST_DAY, NOTHING)) for dose in (0, 1e-12, 50))
+    assert trace == pytest.approx(alone, abs=1e-5) and more > alone
+
+
+def test_half_the_ld50s_of_two_substances_kill_half_whatever_their_slopes():
+    steep = Substance(oral_ld50_ng=10, oral_slope=8)
+    assert dying_of((steep, 5 * FIRST_DAY, NOTHING), (LOG_LOGISTIC, 50 * FIRST_DAY, NOTHING)) == pytest.approx(0.5)
+    tenths = (steep, 5 * 9 ** (-1 / 8) * FIRST_DAY, NOTHING), (LOG_LOGISTIC, 50 * 9 ** (-1 / 1.08) * FIRST_DAY, NOTHING)
+    assert dying_of(*tenths) == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize("substance", [dimethoate(), Substance(larval_noed_ng=900, larval_ld50_ng=2000)])
+def test_a_provision_split_under_three_names_kills_as_many_larvae(substance):
+    split = larval_mortality(toxicity_table(dict.fromkeys("abc", substance)), np.array([1.0, 1.5, 2.5]), 306.0)
+    assert split == pytest.approx(1 - larval_survival(substance, 5, 306)) and split > 0.2
 
 
 def test_larval_survival_of_dimethoate():

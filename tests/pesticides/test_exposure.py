@@ -167,19 +167,14 @@ def test_all_problems_are_named_in_one_pass(farmland):
         assert words in str(refusal.value)
 
 
-def test_notices_say_whose_data_they_are_and_what_is_lacking(farmland):
+def test_notices_say_what_is_lacking(farmland):
     ld50 = Substance(oral_ld50_ng=10, oral_slope=2)
     substances = {"mine": ld50, "dimethoate": ld50, "spare": ld50}
     notices = "\n".join(Exposure([spray(), spray(substance="mine")], substances, None, farmland).notices)
     for words in (
-        "dimethoate was fitted to honey bees",
-        "dimethoate has no toxicity data for eggs,",
         "log-logistic under [substances.dimethoate] have no effect",
-        "mine has no contact_ld50_ng",
-        "mine has no toxicity data for eggs or larvae",
-        "mine has no pollen_rud or nectar_rud",
-        "mine has no pollen_dt50_days or nectar_dt50_days",
+        "for lack of: an acute contact test of mine; a 10-day feeding test of mine; a 22-day larval test of mine",
+        "mine has no pollen_rud or nectar_rud or pollen_dt50_days or nectar_dt50_days",
         "[substances.spare] has no effect",
     ):
         assert words in notices
-    assert "mine was fitted" not in notices
