@@ -16,7 +16,7 @@ from almass_py.species import Species, find_model
 from almass_py.tables import read_toml
 
 _TEMPLATES = ("scenario.toml", "study.toml")
-_EXAMPLES = {"dossier": ("hedges.toml",)}  # each with its further files
+_EXAMPLES = {"dossier": ("inventathrin.toml", "hedges.toml")}  # each with its further files
 
 
 def demo_scenario() -> Scenario:
@@ -36,7 +36,7 @@ def init_project(
 ) -> tuple[Path, Path]:
     """Write a scenario and a study that run as they are. Returns their paths.
 
-    With `example="dossier"` they are those of the manual's worked assessment, and hedges.toml lies beside them.
+    With `example="dossier"` they are those of the manual's worked assessment, and its other files lie beside them.
     """
     if example is not None and example not in _EXAMPLES:
         raise InputError(f"unknown example '{example}'. {suggestion(example, _EXAMPLES)}")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from almass_py.assessment._design import POISONED, Case
+from almass_py.assessment._design import POISONED, WORST_DAY, Case
 from almass_py.assessment._effects import effects_table, verdict_on
 from almass_py.assessment._harvest import Harvest
 from almass_py.design import CONFIDENCE, CONTROL, Values
@@ -64,6 +64,7 @@ class Judgement:
         """The mean of each loss by year, with its interval. Those of the headline against the control come first."""
         table = effects_table(self._treated, self._compared, [name for name, _ in self.names], self._alike)
         table = table.assign(against=[against for _, against in self.names] * self._treated.shape[1])
+        table["decides"] = table["endpoint"].isin([self._design.headline, WORST_DAY])
         is_headline = table.index % len(self.names) == 0
         return pd.concat([table[is_headline], table[~is_headline].dropna(subset="effect")])
 
@@ -75,8 +76,15 @@ class Judgement:
     @property
     def verdict(self) -> str:
         if not self._study.uncertainty:
-            return verdict_on(self.effects, self._study.threshold) or "undecided"
+            return self._verdict_on_means()
         return self.verdict_at(*self.chance[1:])
+
+    def _verdict_on_means(self) -> str:
+        """Every loss can withhold `met`, but only that of the first endpoint, or of the size on any day, exceeds."""
+        effects, threshold = self.effects, self._study.threshold
+        if verdict_on(effects[effects["decides"]], threshold) == "exceeded":
+            return "exceeded"
+        return "met" if verdict_on(effects, threshold) == "met" else "undecided"
 
     def verdict_at(self, low: float, high: float) -> str:
         if low > self._study.exceeded_above_chance:

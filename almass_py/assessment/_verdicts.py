@@ -41,11 +41,18 @@ def reason_for(judged: Judgement, record: Record) -> str:
     if lines := record["chance_lines"]:
         return _chance_in_words(judged, threshold, lines)
     effects, past = judged.effects, f"past the threshold of {as_stated(threshold)}"
-    is_headline = (effects["endpoint"] == judged.names[0][0]) & (effects["against"] == CONTROL)
+    deciding, others = effects[effects["decides"]], effects[~effects["decides"]]
     for end, words in (("high", past), ("low", f"and may be {past}")):
-        if (is_past := effects[end] < -threshold).any():
-            row = worst_year(effects[is_past & is_headline if (is_past & is_headline).any() else is_past])
-            return f"{_loss_in_words(row, record)}, {words}"
+        if len(rows := deciding[deciding[end] < -threshold]):
+            own = rows[rows["against"] == CONTROL]
+            row = worst_year(own if len(own) else rows)
+            against = "" if row["against"] == CONTROL else f", against {row['against']},"
+            label = label_of(row["endpoint"], record)
+            return f"the effect on {label}{against} is {with_interval(row)}{in_year(row, record)}, {words}"
+    if len(rows := others[others["low"] < -threshold].sort_values("low").drop_duplicates("endpoint")):
+        within = f"the effect on {label_of(judged.names[0][0], record)} stays within {as_stated(threshold)}"
+        losses = ", ".join(_loss_in_words(row, record, threshold) for _, row in rows.iterrows())
+        return f"{within}, but other losses {'do' if (rows['effect'] < -threshold).any() else 'may'} not: {losses}"
     if len(unknown := effects[effects["low"].isna()]):
         row = unknown.iloc[0]
         return (
@@ -67,13 +74,11 @@ def _chance_in_words(judged: Judgement, threshold: float, lines: Sequence[float]
     )
 
 
-def _loss_in_words(row: pd.Series, record: Record) -> str:
-    if row["endpoint"] == POISONED:
-        interval = "" if math.isclose(row["low"], row["high"]) else f" (up to {percent(-row['low'])})"
-        adults = (record["harm"] or {})["adults"]
-        return f"{percent(-row['effect'])} of the {adults} are poisoned{in_year(row, record)}{interval}"
-    against = "" if row["against"] == CONTROL else f", against {row['against']},"
-    return f"the effect on {label_of(row['endpoint'], record)}{against} is {with_interval(row)}{in_year(row, record)}"
+def _loss_in_words(row: pd.Series, record: Record, threshold: float) -> str:
+    sign = -1 if row["endpoint"] == POISONED else 1
+    reach = "" if row["effect"] < -threshold else f", and up to {percent(sign * row['low'])}"
+    against = "" if row["against"] == CONTROL else f" against {row['against']}"
+    return f"{label_of(row['endpoint'], record)}{against} ({percent(sign * row['effect'])}{reach})"
 
 
 def label_of(endpoint: str, record: Record) -> str:

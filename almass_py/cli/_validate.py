@@ -15,7 +15,8 @@ _REPORT = "report.html"
 
 def validate(
     model: Annotated[
-        str | None, typer.Argument(help="The model to check, or stages for the plants. [default: all]")
+        str | None,
+        typer.Argument(help="The model to check, stages for the plants, or panel for the verdict. [default: all]"),
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the table and a page of plots.")] = None,
     force: Force = False,

@@ -159,11 +159,40 @@ class TrialSection(Section):
         return draw_trials(list({found.curves[0]: found.curves for found in self.comparisons if found.curves}.values()))
 
 
+class PanelSection(Section):
+    """Verdicts on uses whose risk is known."""
+
+    caption = "Each use's chance of a loss over 10 %, with its 95 % interval, beside the lines of met and exceeded."
+
+    @property
+    def table(self) -> pd.DataFrame:
+        rows = [
+            (number, found.label, found.judged.aim, str(found.judged), found.verdict.replace("missed", "MISSED"))
+            for number, found in enumerate(self.comparisons, 1)
+            if found.judged
+        ]
+        return pd.DataFrame(rows, columns=["No.", "Use", "Aim", "Verdict and chance", "Aim reached"])
+
+    def plot(self) -> Figure:
+        figure, axes = new_figure(size=(7.2, 0.8 + 0.26 * len(self.comparisons)))
+        for row, found in enumerate(self.comparisons):
+            assert found.judged is not None
+            marker, colour = _MARKS[found.verdict]
+            axes.hlines(row, 100 * found.judged.low, 100 * found.judged.high, color=colour)
+            axes.plot(100 * found.judged.chance, row, marker, color=colour, clip_on=False)
+        for line in (10, 50):
+            axes.axvline(line, color="black", linestyle=":")
+        axes.set_yticks(range(len(self.comparisons)), [literal(found.label) for found in self.comparisons])
+        axes.set(xlim=(0, 100), ylim=(len(self.comparisons) - 0.5, -0.5), xlabel="Chance (%)")
+        return figure
+
+
 def sections(validation: Validation) -> Iterator[Section]:
     for model, comparisons in validation.by_model.items():
         for group in dict.fromkeys(found.group for found in comparisons):
             own = tuple(found for found in comparisons if found.group == group)
-            yield (PresetSection if own[0].preset else TrialSection if own[0].curves else Section)(model, group, own)
+            kinds = (own[0].judged, PanelSection), (own[0].preset, PresetSection), (own[0].curves, TrialSection)
+            yield next((kind for is_one, kind in kinds if is_one), Section)(model, group, own)
 
 
 def write_validation_report(validation: Validation, path: str | os.PathLike[str]) -> None:

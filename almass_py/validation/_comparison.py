@@ -4,7 +4,20 @@ import math
 import tomllib
 from dataclasses import KW_ONLY, dataclass, field
 from importlib import resources
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
+
+
+class Judged(NamedTuple):
+    """The verdict on a use, beside what it should be, with its chance of passing the threshold."""
+
+    aim: str
+    verdict: str
+    chance: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.verdict}, {100 * self.chance:.0f} % ({100 * self.low:.0f} to {100 * self.high:.0f})"
 
 
 @dataclass(frozen=True)
@@ -31,6 +44,7 @@ class Comparison:
     fitted: bool = False
     note: str = ""
     curves: tuple[str, Any, Any] | None = field(default=None, compare=False, repr=False)
+    judged: Judged | None = field(default=None, compare=False, repr=False)
 
     @property
     def error(self) -> float:

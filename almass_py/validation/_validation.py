@@ -21,6 +21,7 @@ _MODULES = {
     "leaf-beetle": "_leaf_beetle",
     "pollination-market": "_pollination_market",
     "stages": "_stages",
+    "panel": "_panel",
 }
 _NO_CPP = (
     "The preset cpp was not set beside the authors' C++, which ran on a stand-in framework and in weather that is not "

@@ -19,11 +19,17 @@ def with_treatment(table):
     return {"treatments": {"spray": table}}
 
 
+def harmful_if(key):
+    return lambda scenario, _: (
+        {"population": -0.5} if 0 < scenario.substances["poison"].given().get(key, 0) < 9 else SLIGHT
+    )
+
+
 ATTEMPTS = {
     "judge by an endpoint that does not move": (
         {"population": -0.6},
         {"endpoints": ["mean_female_mass_mg"]},
-        "other losses do not: females emerged (-60.0 %)",
+        "females emerged (-60.0 %)",
     ),
     "dilute the loss in a large map": (SLIGHT | {"near": -0.5}, {}, "near treated fields (-50.0 %)"),
     "let competition hide the dead": ({"poisoned": 0.6}, {}, "females poisoned (60.0 %)"),
@@ -45,8 +51,21 @@ ATTEMPTS = {
         "lets no dose kill a female",
     ),
     "spray when no bee is about": ({"dose": 0}, {}, "no animal took any dose of poison"),
-    "give acute LD50s alone": (SLIGHT, on_the_farm(substances={"poison": ACUTE}), "chronic toxicity of poison"),
-    "leave out the larvae": (SLIGHT, on_the_farm(substances={"poison": ADULTS}), "larval toxicity of poison"),
+    "judge the dead by their mean": (
+        lambda _, replicate: {"poisoned": 0.02 * replicate},
+        {},
+        "other losses may not: females poisoned (9.",
+    ),
+    "give acute LD50s alone": (
+        harmful_if("chronic_ldd50_ng"),
+        on_the_farm(substances={"poison": ACUTE}),
+        "needs this test: a 10-day feeding test of poison",
+    ),
+    "leave out the larvae": (
+        harmful_if("larval_noed_ng"),
+        on_the_farm(substances={"poison": ADULTS}),
+        "needs this test: a 22-day larval test of poison",
+    ),
     "take a few lucky springs": (SLIGHT, {"replicates": 4}, "the weather of only 4 years"),
     "spray in the other hemisphere's autumn": (
         SLIGHT,
@@ -94,11 +113,6 @@ def test_a_wide_window_does_not_dilute_the_sprays_in_flower():
 
     found = assessed(harm, assumptions="standard", **with_treatment(spray(day=None, bbch=[30, 89])))
     assert opening(found).startswith("Exceeded with all sprays in flower")
-
-
-def test_a_missing_endpoint_is_told_at_once_but_cannot_matter_at_a_negligible_dose():
-    found = assessed({"dose": 0.5}, **on_the_farm(substances={"poison": ACUTE}))
-    assert found.verdicts == {"spray": "met"} and "acute LD50s alone" in found.findings["spray"].split(". ")[1]
 
 
 def test_an_assumption_that_changes_nothing_cannot_pass_for_one_that_was_survived():

@@ -9,7 +9,7 @@ import pytest
 
 from almass_py import Assessment
 from almass_py.report import write_assessment_report
-from tests.assessment.scripted import FARM, Script, assessed, opening, spray
+from tests.assessment.scripted import FARM, Script, assessed, opening, spray, study
 
 PLACES = {"first": {"seed": 1}, "poor": {"seed": 2}, "last": {"seed": 3}}
 
@@ -91,9 +91,8 @@ def doubted():
 def test_a_verdict_that_hangs_on_an_assumption_says_so_and_what_to_measure(doubted):
     _, found = doubted
     assert opening(found).startswith("Exceeded with ample nest sites: the effect on females emerged is -40.0 %")
-    assert "it is met as given, but exceeded with ample nest sites. To settle it, measure whether nest" in str(
-        found.findings
-    )
+    assert "it is met as given, but exceeded with ample nest sites." in found.findings["spray"]
+    assert "To settle it, measure whether nest" in found.findings["spray"]
     assert "absorbs 95 % of the loss" in found.findings["spray"] and "varied no" not in found.findings["spray"]
     assert len(found.summary) == len(found.record["endpoints"])  # the older tables hold the study as given
 
@@ -104,7 +103,9 @@ def test_controls_and_spin_ups_are_shared_only_where_an_assumption_cannot_change
     controls = [task.scenario for task in tasks if not task.scenario.applications]
     changes = [set(control.parameters) - {"starting_cocoons"} for control in controls]
     assert {"nest_density_scale"} in changes and {"lifespan"} in changes
-    assert not any("contact_surface" in keys for keys in changes)
+    assert {"contact_surface"} in changes and not any(
+        control.substances != study().scenario.substances for control in controls
+    )
     assert {"high contact dose", "the other of SD and IT"} < set(found.record["assumptions"])
     for task in tasks:
         spun_up = task.spin_up_from.resolved_parameters()
@@ -136,7 +137,8 @@ def test_a_contrast_shows_the_harm_that_a_gain_hides():
     found = assessed(Script(lambda *_: {"population": -0.3}, gain), contrasts=[["spray", "boxes"]], **keys)
     assert list(found.contrasts)[:7] == ["treatment", "against", "year", "endpoint", "effect", "low", "high"]
     assert found.contrasts.query("endpoint == 'females_emerged'")["effect"].tolist() == pytest.approx([0, -0.3, 0])
-    assert "Against boxes, the effect is -30.0 % in year 2, past the threshold." in found.findings["spray"]
+    assert alone.verdicts["spray"] != "exceeded" == found.verdicts["spray"]
+    assert "females emerged, against boxes, is -30.0 % in year 2, past the threshold" in opening(found)
 
 
 def test_the_margin_is_that_of_its_year_and_of_the_worst_landscape():
@@ -147,11 +149,11 @@ def test_the_margin_is_that_of_its_year_and_of_the_worst_landscape():
     def margin(**keys):
         return assessed(harm, landscapes=PLACES, replicates=2, margin_of_safety={"decline": 0.2, **keys})
 
-    worst, late, early = margin(), margin(year=3), margin(year=1)
+    worst, late, early = margin(), margin(year=3), margin(year=1, endpoint="females_emerged")
     assert [one.margins.set_index("landscape")["multiple"]["poor"] for one in (worst, late)] == pytest.approx(
         [2, 20], rel=0.02
     )
-    assert "(Females emerged, in year 3) in poor." in late.findings["spray"]
+    assert "(worst loss, in year 3) in poor." in late.findings["spray"]
     assert "No margin of safety can be given" in early.findings["spray"] and "Even" not in early.findings["spray"]
 
 
