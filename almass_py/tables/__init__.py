@@ -15,6 +15,7 @@ from almass_py.tables._text import (
     MAX_BYTES as MAX_BYTES,
     check_size as check_size,
     decode as decode,
+    lines_of as lines_of,
     read_bytes as read_bytes,
     read_text,
 )

@@ -12,7 +12,7 @@ from pathlib import Path
 from almass_py.core import InputError
 from almass_py.tables._aligned import placed_cells, spaced_headings
 from almass_py.tables._numbers import readings
-from almass_py.tables._sheets import Row, Sheet, TextSheet, sheets_of
+from almass_py.tables._sheets import MAX_COLUMNS, Row, Sheet, TextSheet, check_cells, sheets_of
 from almass_py.tables._table import Table, column_name
 from almass_py.tables._text import read_bytes
 
@@ -86,6 +86,11 @@ def find_headers(sheets: Sequence[Sheet], score: Callable[[list[str]], int]) -> 
     """The likeliest header of a text, or of each sheet of a workbook, best first. `score` counts known names."""
     headers = [header for sheet in sheets if (header := _find_header(sheet, score))]
     headers.sort(key=_merit, reverse=True)
+    if headers and _width(headers[0].cells) > MAX_COLUMNS:
+        raise InputError(
+            f"{headers[0].sheet.source}, line {headers[0].line} has more than the limit of {MAX_COLUMNS:,} columns. "
+            "Keep those you need."
+        )
     return headers[:1] if sheets and sheets[0].separator else headers
 
 
@@ -103,7 +108,7 @@ def _find_header(sheet: Sheet, score: Callable[[list[str]], int]) -> Header | No
         rows.extend(row for row in itertools.islice(sheet.rows(), _ROWS_SEARCHED) if _width(row[1]))
     if not rows:
         return None
-    scores = [score(cells) for _, cells in rows]
+    scores = [score(cells[:MAX_COLUMNS]) for _, cells in rows]
     if max(scores):
         best = max(range(len(rows)), key=lambda row: (scores[row], -row))
     else:  # titles are narrower than the table
@@ -142,11 +147,15 @@ def read_rows(
     """
     keep = [place for place, cell in enumerate(header.cells) if cell.strip()] if keep is None else keep
     pick = operator.itemgetter(*keep, 0)  # the extra cell makes it return a tuple for one column too
-    lines, rows, faults = [], [], dict[int, str]()
+    lines, rows, faults, width = [], [], dict[int, str](), max(keep, default=0) + 1
+    if header.sheet.separator:
+        check_cells(len(keep) * header.sheet.length, header.sheet.source)
     for line, cells in _data_rows(header, faults, short_is_a_fault=misfits is not None):
         if line > after_line:
             lines.append(line)
-            rows.append(pick(cells))
+            rows.append(pick(cells if len(cells) >= width else cells + [""] * (width - len(cells))))
+            if not header.sheet.separator:  # a workbook's own count of its rows cannot be trusted
+                check_cells(len(keep) * len(rows), header.sheet.source)
     for end in (0, -1) * _NOTES_AT_AN_END:
         if is_note and rows and is_note(rows[end][:-1]):
             faults.pop(lines[end], None)
@@ -163,7 +172,7 @@ def read_rows(
 
 
 def _data_rows(header: Header, faults: dict[int, str], *, short_is_a_fault: bool) -> Iterator[Row]:
-    """Each row with a cell for every heading. Those that do not fit are also entered in `faults`, by line."""
+    """The rows that hold values. Those that do not fit the header are also entered in `faults`, by line."""
     sheet, width = header.sheet, len(header.cells)
     text = sheet.lines if isinstance(sheet, TextSheet) and sheet.separator == " " else None
     as_repeated, last_whole = None, list[str]()
@@ -183,7 +192,7 @@ def _data_rows(header: Header, faults: dict[int, str], *, short_is_a_fault: bool
         elif len(cells) > width and sheet.separator and _width(cells[width:]):
             fix = f"Put quotes around cells that hold {sheet.separator!r}, and write numbers with a decimal point."
             faults[line] = _misfit(header, line, cells, fix)
-        yield line, cells if len(cells) >= width else cells + [""] * (width - len(cells))
+        yield line, cells
 
 
 def _misfit(header: Header, line: int, cells: list[str], fix: str) -> str:

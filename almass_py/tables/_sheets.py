@@ -11,10 +11,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from almass_py.core import InputError, suggestion
-from almass_py.tables._text import check_size, decode
+from almass_py.tables._text import check_size, decode, lines_of
 
 Row = tuple[int, list[str]]  # the line number and the cells
 
+MAX_COLUMNS, MAX_CELLS = 1000, 20_000_000
+_LEAST_CELLS_IN_A_ROW = 10  # so that endless empty rows reach the limit too
 _END = "\x00"  # decoded text never holds it
 
 
@@ -73,12 +75,19 @@ class ExcelSheet:
 
     def rows(self) -> Iterator[Row]:
         self.worksheet.reset_dimensions()  # some programs write wrong ones
+        cells = 0
         with _reading_workbook(self.source):
             for line, values in enumerate(self.worksheet.iter_rows(values_only=True), start=1):
+                check_cells(cells := cells + max(len(values), _LEAST_CELLS_IN_A_ROW), self.source)
                 yield line, [_spell(value) for value in values]
 
 
 Sheet = TextSheet | ExcelSheet
+
+
+def check_cells(count: int, name: str) -> None:
+    if count > MAX_CELLS:
+        raise InputError(f"{name} has more than the limit of {MAX_CELLS:,} cells. Keep the rows and columns you need.")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -101,7 +110,7 @@ def sheets_of(content: bytes, name: str, sheet: str | None = None) -> list[Sheet
 
 
 def text_sheets(text: str, name: str) -> list[Sheet]:
-    lines = text.split("\n")
+    lines = lines_of(text, name)
     return [TextSheet(name, lines, separator, '"' in text) for separator in "\t;,| "]
 
 
@@ -111,7 +120,7 @@ def _excel_sheets(content: bytes, name: str, sheet: str | None) -> list[Sheet]:
     import openpyxl
 
     with _reading_workbook(name), warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-        check_size(max(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist()), name)
+        check_size(sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist()), name)
         worksheets = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets
     chosen = [page for page in worksheets if sheet is None or page.title.strip().casefold() == sheet.strip().casefold()]
     if not chosen:

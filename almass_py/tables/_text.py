@@ -11,6 +11,7 @@ from pathlib import Path
 from almass_py.core import InputError
 
 MAX_BYTES = 300_000_000
+MAX_LINES, MAX_LINE_LENGTH = 3_000_000, 100_000
 
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark is the start of this one
@@ -28,21 +29,36 @@ def read_text(path: str | os.PathLike[str]) -> str:
     return decode(read_bytes(Path(path)), os.fspath(path))
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int | None = None) -> bytes:
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give the name of a file.")
     try:
-        check_size(path.stat().st_size, str(path))
-        return path.read_bytes()
+        check_size(path.stat().st_size, str(path), limit)
+        with path.open("rb") as file:
+            content = file.read() if path.is_file() else file.read((limit or MAX_BYTES) + 1)  # a pipe has no size
+        check_size(len(content), str(path), limit)
+        return content
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Is it open in another program?") from None
 
 
-def check_size(size: int, name: str) -> None:
-    if size > MAX_BYTES:
-        raise InputError(f"{name} holds more than the limit of {MAX_BYTES // 10**6} MB. Keep only the part you need.")
+def check_size(size: int, name: str, limit: int | None = None) -> None:
+    if size > (limit := limit or MAX_BYTES):
+        raise InputError(f"{name} holds more than the limit of {limit // 10**6} MB. Keep only the part you need.")
+
+
+def lines_of(text: str, name: str) -> list[str]:
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"{name} has more than the limit of {MAX_LINES:,} lines. Keep only the part you need.")
+    lines = text.split("\n")
+    if len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
+        raise InputError(
+            f"{name}, line {lines.index(longest) + 1} is longer than the limit of {MAX_LINE_LENGTH:,} characters. "
+            "Give a table with each row on a line of its own, and only the columns you need."
+        )
+    return lines
 
 
 def decode(content: bytes, name: str) -> str:

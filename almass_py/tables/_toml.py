@@ -3,11 +3,13 @@
 import os
 import re
 import tomllib
+from pathlib import Path
 from typing import Any
 
 from almass_py.core import InputError, MaybeThousands
-from almass_py.tables._text import read_text
+from almass_py.tables._text import decode, read_bytes
 
+_MAX_BYTES = 10_000_000
 _TOKENS = re.compile(
     r'''(?P<skipped>\#[^\n]* | """(?:\\.|[^\\])*?"""+ | \'\'\'.*?\'\'\'+ | '[^'\n]*')
     | "(?P<string>(?:\\[^\n]|[^"\\\n])* | [^"\n]*\\)"(?=[ \t]*(?:[,\]}\#=.\n]|\Z))
@@ -31,7 +33,7 @@ _HINTS = (
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The content of a TOML file in any encoding. A backslash in a path is a backslash, not an escape."""
     path = os.fspath(path)
-    text = _with_literal_paths(read_text(path))
+    text = _with_literal_paths(decode(read_bytes(Path(path), _MAX_BYTES), path))
     try:
         return tomllib.loads(text, parse_float=_number)
     except tomllib.TOMLDecodeError as error:

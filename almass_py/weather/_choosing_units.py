@@ -15,6 +15,7 @@ _FAMILIES = (
     {"temperature": "F", "rain": "inch", "wind": "mph"},
     {"temperature": "0.1C", "rain": "0.1mm", "wind": "0.1m/s"},
 )
+_OR_CONFIRM = "If a unit is right as it was read, give that one in the same way."
 
 
 @dataclass(eq=False)
@@ -31,23 +32,54 @@ class _Case:
     by_kinship_alone: bool = False  # its own values speak for the unit in which it was read
 
 
-def with_providers_units(
-    columns: dict[str, Column], systems: Sequence[dict[str, str]], rows: Rows
+def with_implied_units(
+    columns: dict[str, Column],
+    systems: Sequence[dict[str, str]],
+    chosen: Units,
+    rows: Rows,
+    source: str,
+    findings: Findings,
 ) -> dict[str, Column]:
-    """Give columns marked as implied the first of a provider's sets of units that is believable, or else the first."""
-    waiting = {name: column for name, column in columns.items() if column.standing == "implied" and not column.unit}
+    """Settle the units that only a provider's headings or a remark imply, and say so.
 
-    def fits(system: dict[str, str]) -> bool:
-        found = (doubt(name, column, system[VARIABLES[name].quantity], rows) for name, column in waiting.items())
-        return not any(one and one.grade >= Grade.SURE for one in found)
+    Of a provider's several sets of units, another than its own is taken only if it is the one that fits the values.
+    """
+    implied = {name: column for name, column in columns.items() if column.standing == "implied"}
+    quantities = {name: VARIABLES[name].quantity for name in implied}
+    ours = {name: OUR_UNITS[quantity] for name, quantity in quantities.items()}
+    readings = [
+        {name: column.unit or system[quantities[name]] for name, column in implied.items()}
+        for system in systems or [OUR_UNITS]
+    ]
 
-    if not systems or not waiting:
-        return columns
-    system = next(filter(fits, systems), systems[0])
-    units = {name: system[VARIABLES[name].quantity] for name in waiting}
+    def scale(name: str, unit: str) -> tuple[float, float] | None:
+        return (known := conversion(quantities[name], unit)) and known.for_rows(rows.interval)
+
+    def fits(reading: dict[str, str], worst: int) -> bool:
+        doubts = (doubt(name, implied[name], unit, rows) for name, unit in reading.items())
+        return all(found is None or found.grade <= worst for found in doubts)
+
+    def differences(one: dict[str, str], other: dict[str, str]) -> list[str]:
+        unset = (name for name in implied if not getattr(chosen, quantities[name], None))
+        return [name for name in unset if scale(name, one[name]) != scale(name, other[name])]
+
+    fitting = [reading for reading in readings if fits(reading, Grade.ODD)]
+    taken = fitting[0] if fitting and all(one == fitting[0] for one in fitting) else readings[0]
+    rivals = [one for one in (*fitting, *[ours] * fits(ours, 0)) if differences(taken, one)]
+    if names := differences(taken, rivals[0] if rivals else ours):
+        read, other = ({quantities[name]: one[name] for name in names} for one in (taken, (*rivals, ours)[0]))
+        told = f"{source}: its headings or remarks imply that {_spelled(read)}."
+        setting = how_to_set(**{f"units_{quantity}": unit for quantity, unit in other.items()})
+        if rivals:
+            told = f"{SUSPECT}{told} The values would also fit if {_spelled(other)}: then set {setting}. {_OR_CONFIRM}"
+        for name in names:
+            findings.tell(name, told)
     # Our own units are what a bare column has, and it is judged more strictly.
-    foreign = {name: unit for name, unit in units.items() if unit != OUR_UNITS[VARIABLES[name].quantity]}
-    return columns | {name: replace(columns[name], unit=unit) for name, unit in foreign.items()}
+    return columns | {name: replace(columns[name], unit=unit) for name, unit in taken.items() if unit != ours[name]}
+
+
+def _spelled(units: dict[str, str]) -> str:
+    return " and ".join(f"the {quantity} is in {unit}" for quantity, unit in units.items())
 
 
 def choose_units(
@@ -159,7 +191,7 @@ def _advice_on_units(cases: list[_Case]) -> str:
     )
     advice = f"If {named}, set {how_to_set(**{f'units_{case.quantity}': case.likely[0] for case in cases})}."
     if any(case.doubt and case.doubt.grade < Grade.IMPOSSIBLE for case in cases):
-        advice += " If a unit is right as it was read, give that one in the same way."
+        advice += f" {_OR_CONFIRM}"
     return advice
 
 
@@ -179,7 +211,7 @@ def _code(case: _Case, rows: Rows) -> float | None:
     for name, column in case.columns.items():
         known = conversion(case.quantity, case.unit)
         assert known is not None
-        values, impossible = in_our_units(name, column, known, rows)
+        values, impossible, _ = in_our_units(name, column, known, rows)
         codes, counts = np.unique(column.values[impossible], return_counts=True)
         if len(codes) and counts.max() >= 0.9 * counts.sum() and not np.isnan(values).all():
             rest = replace(column, values=np.where(impossible, np.nan, column.values))

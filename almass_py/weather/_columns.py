@@ -7,13 +7,13 @@ import numpy as np
 
 from almass_py.weather._dates import MINUTES_PER_DAY, Where
 from almass_py.weather._settings import how_to_set
-from almass_py.weather._units import OUR_UNITS, VARIABLES, Conversion, Floats, Ints, Mask
+from almass_py.weather._units import OUR_UNITS, VARIABLES, Conversion, Floats, Ints, Mask, conversion
 
 FEW = 0.02  # the share of a column's values that may be blanked as slips
 _FEW_CROSSED_EXTREMES = 0.05  # stations read minimum and maximum over different hours, so these are commoner
 _NINES = (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999)
 _MISSING_CODES = (*_NINES, *(-code for code in _NINES))
-_TRACE = -0.1  # providers mark a trace of rain with this, or with -1 tenth; models leave tiny negative sums
+TRACE = -0.1  # providers mark a trace of rain with this, or with -1 tenth; models leave tiny negative sums
 _SPIKE = 25  # °C above both neighbours, or below both
 _ORDINARY_FROST = -10
 _OUT_OF_LINE = 5  # °C
@@ -31,6 +31,14 @@ class Column:
     values: Floats
     standing: Literal["stated", "implied"] = "stated"
     was_total: bool = False
+    covers: int | None = None  # the minutes of rain in a row, if the provider fixes them
+
+    def share_covered(self, rows: "Rows") -> float:
+        """Below 1 if the rows were thinned, and the rain of the others is lost."""
+        known = conversion("rain", self.unit)
+        if not self.covers or self.was_total or rows.interval == MINUTES_PER_DAY or (known and known.per_minutes):
+            return 1
+        return min(self.covers / rows.interval, 1)
 
 
 @dataclass(frozen=True)
@@ -68,40 +76,27 @@ def and_more(marked: Mask) -> str:
     return f" (and in {others:,} more row{'s' * (others > 1)})" if others else ""
 
 
-def without_codes(name: str, values: Floats, codes: tuple[float, ...]) -> Floats:
-    """Blank the user's `missing_values`. One such as -1, meant for the rain, leaves ordinary frosts alone."""
-    for code in codes:
-        coded = values == code
-        if name == "rain" and _TRACE <= code < 0:
-            continue
-        if VARIABLES[name].quantity == "temperature" and _ORDINARY_FROST <= code < 0 and _in_line(values, coded):
-            continue
-        values = np.where(coded, np.nan, values)
-    return values
-
-
-def _in_line(values: Floats, marked: Mask) -> bool:
-    others = np.flatnonzero(~marked & ~np.isnan(values))
-    if not len(others) or not marked.any():
+def is_an_ordinary_frost(name: str, values: Floats, code: float) -> bool:
+    """Whether one of the user's `missing_values`, such as -1 for the rain, is a real temperature in this column."""
+    marked, others = values == code, np.flatnonzero((values != code) & ~np.isnan(values))
+    if VARIABLES[name].quantity != "temperature" or not (_ORDINARY_FROST <= code < 0 and marked.any() and len(others)):
         return False
-    expected = np.interp(np.flatnonzero(marked), others, values[others])
-    return bool(np.median(np.abs(values[marked] - expected)) < _OUT_OF_LINE)
+    return bool(np.median(np.abs(code - np.interp(np.flatnonzero(marked), others, values[others]))) < _OUT_OF_LINE)
 
 
-def in_our_units(name: str, column: Column, unit: Conversion, rows: Rows) -> tuple[Floats, Mask]:
-    """The values, NaN where they are missing or impossible, and which are impossible without being a known code."""
+def in_our_units(name: str, column: Column, unit: Conversion, rows: Rows) -> tuple[Floats, Mask, Mask]:
+    """The values, NaN where they are missing. Also those that are impossible, and those guessed to be codes."""
     variable, raw = VARIABLES[name], column.values
-    values = raw * unit.factor + unit.addend
-    if unit.per_minutes and not column.was_total:
-        values = values * rows.interval / unit.per_minutes
+    factor, addend = (unit.factor, unit.addend) if column.was_total else unit.for_rows(rows.interval)
+    values = raw * factor / (1 if unit.per_minutes else column.share_covered(rows)) + addend
     if name == "rain":
-        values = np.where((values < 0) & (np.maximum(raw, values.round(6)) >= _TRACE), 0, values)
+        values = np.where((values < 0) & (np.maximum(raw, values.round(6)) >= TRACE), 0, values)
     impossible = (values.round(6) < variable.low) | (values.round(6) > variable.high)
     coded = np.isin(raw, _MISSING_CODES)
-    if (possible := coded & ~impossible).any():  # such as 99.9 mm: a code only if it recurs, far beyond all else
-        beyond = np.abs(raw) > 1.5 * np.abs(raw[~coded & ~np.isnan(raw)]).max(initial=0)
-        coded &= impossible | (beyond & ((possible & beyond).sum() > 1))
-    return np.where(impossible | coded, np.nan, values), impossible & ~coded & rows.in_use
+    # A possible value, such as 99.9 mm, is a code only if it recurs, far beyond all else.
+    guessed = coded & ~impossible & (np.abs(raw) > 1.5 * np.abs(raw[~coded & ~np.isnan(raw)]).max(initial=0))
+    guessed &= guessed.sum() > 1
+    return np.where(impossible | guessed, np.nan, values), impossible & ~coded & rows.in_use, guessed & rows.in_use
 
 
 def are_few(marked: Mask, column: Floats, rows: Rows, share: float = FEW) -> bool:

@@ -5,14 +5,16 @@ import itertools
 import operator
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from almass_py.core import InputError
-from almass_py.weather._date_codes import respelled
-from almass_py.weather._settings import FIRST_YEAR, LAST_YEAR, how_to_set, time_zone
-from almass_py.weather._units import Floats, Ints
+from almass_py.weather._date_codes import full_years, respelled
+from almass_py.weather._settings import FIRST_YEAR, LAST_YEAR, WeatherSettings, how_to_set, time_zone
+from almass_py.weather._units import Floats, Ints, Mask
 
 MINUTES_PER_DAY = 1440
 Where = Callable[[int], str]
@@ -33,6 +35,7 @@ _ZONE_NAMES |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8
 _DATE_AND_TIME = re.compile(
     r"(\d{8})[t:]?(\d\d.*)|(.*?\d),?(?:t|\s+)(\d\d?(?:[:h]\d\d.*|\.\d\d|\s*[ap]m)|(?<=\dt)\d\d)"
 )
+_MODEL_CALENDAR = "Write dates like 2021-05-31, and convert a climate model's 360-day calendar to the real one."
 
 
 class UndatedRowsError(InputError):
@@ -65,6 +68,7 @@ class Times:
     minutes: Ints
     offsets: Ints | None = None
     hour_ending: bool = False  # hours run from 1 to 24
+    taken_for: str = ""  # how dates were read that leave their century or their code open
 
 
 def is_note(cell: str) -> bool:
@@ -74,14 +78,21 @@ def is_note(cell: str) -> bool:
     return not re.search(r"\d", cell) or bool(re.match(r"\W*(?:utc|gmt)", cell)) or None in map(_month, words)
 
 
-def read_times(dates: Sequence[str], hours: Sequence[str] | None, order: str | None, where: Where) -> Times:
+def read_times(
+    dates: Sequence[str], hours: Sequence[str] | None, order: str | None, where: Where, near_year: int | None = None
+) -> Times:
     """The times of rows that give a date, with the time of day in the same cell or in `hours`."""
     distinct = list(dict.fromkeys(dates))
-    codes = respelled(distinct)
+    codes, taken_for = respelled(distinct, near_year)
     halves = {cell: _split(codes.get(cell, cell).casefold()) for cell in distinct}
     day_cells = list(map(operator.itemgetter(0), map(halves.__getitem__, dates)))
-    days = _days(day_cells, order, where)
-    return with_time_of_day(days, [halves[cell][1] for cell in dates] if hours is None else hours, where)
+    days = _days(day_cells, order, where, near_year)
+    times = with_time_of_day(days, [halves[cell][1] for cell in dates] if hours is None else hours, where)
+    if not re.search(r"\d{4}", day_cells[0]):
+        taken_for = "one run of two-digit years"
+    elif re.fullmatch(r"\d{5}", day_cells[0]):
+        taken_for = "a spreadsheet's day numbers"
+    return replace(times, taken_for=taken_for)
 
 
 def read_dates(cells: Sequence[str], where: Where) -> list[datetime.date]:
@@ -135,13 +146,11 @@ def minutes_ahead(zone: datetime.tzinfo, moment: datetime.datetime | None) -> in
     return (zone.utcoffset(moment) or datetime.timedelta()) // datetime.timedelta(minutes=1)
 
 
-def _days(cells: Sequence[str], order: str | None, where: Where) -> Ints:
+def _days(cells: Sequence[str], order: str | None, where: Where, near_year: int | None) -> Ints:
     fields = {cell: _fields(cell) for cell in dict.fromkeys(cells)}
     in_doubt = [cell for cell, (_, certain) in fields.items() if not certain]
     orders = [order] if order else ["dmy", "mdy", "ymd"] if in_doubt else ["ymd"]
-    readings = {
-        one: {cell: _day(numbers, certain or one) for cell, (numbers, certain) in fields.items()} for one in orders
-    }
+    readings = {one: _reading(fields, one, near_year) for one in orders}
     failures = {one: [cell for cell, day in days.items() if day is None] for one, days in readings.items()}
     if all(failures.values()):
         fewest = min(failures.values(), key=len)
@@ -150,7 +159,7 @@ def _days(cells: Sequence[str], order: str | None, where: Where) -> Ints:
             rows,
             where,
             f"'{cells[rows[0]][:40]}' is not a date from {FIRST_YEAR} to {LAST_YEAR}, written as the others are. "
-            "Write dates like 2021-05-31.",
+            + (_MODEL_CALENDAR if any("-02-30" in cell for cell in fewest) else "Write dates like 2021-05-31."),
         )
     possible = [readings[one] for one in orders if not failures[one]]
     if len(possible) > 1 and len(fields) > 31:
@@ -193,13 +202,20 @@ def _month(word: str) -> int | None:
     return next((number for number, starts in enumerate(_MONTHS.split(), 1) if re.match(starts, word)), None)
 
 
-def _day(numbers: list[int], order: str) -> int | None:
-    try:
-        year, month, day = (dict(zip(order, numbers, strict=True))[part] for part in "ymd")
-        year += 0 if not 0 <= year < 100 else 2000 if year < 69 else 1900
-        return (datetime.date(year, month, day) - _EPOCH).days if FIRST_YEAR <= year <= LAST_YEAR else None
-    except ValueError:
-        return None
+def _reading(fields: dict[str, tuple[list[int], str | None]], order: str, near_year: int | None) -> dict[str, Any]:
+    """The day of each cell, or None, if those that leave it open are in this order."""
+    parts = {
+        cell: dict(zip(certain or order, numbers, strict=True))
+        for cell, (numbers, certain) in fields.items()
+        if len(numbers) == 3
+    }
+    years = full_years((one["y"] for one in parts.values()), near_year)
+    days = dict.fromkeys(fields)
+    for cell, one in parts.items():
+        with suppress(ValueError):
+            if FIRST_YEAR <= (year := years.get(one["y"], one["y"])) <= LAST_YEAR:
+                days[cell] = (datetime.date(year, one["m"], one["d"]) - _EPOCH).days
+    return days
 
 
 def days_from_parts(year: Floats, month: Floats | None, day: Floats, where: Where) -> Ints:
@@ -221,6 +237,11 @@ def days_from_parts(year: Floats, month: Floats | None, day: Floats, where: Wher
 
 def calendar_years(days: Ints) -> Ints:
     return days.astype("datetime64[D]").astype("datetime64[Y]").astype(np.int64) + 1970
+
+
+def in_years_asked_for(minutes: Ints, settings: WeatherSettings) -> Mask:
+    years = calendar_years(minutes // MINUTES_PER_DAY)
+    return (years >= (settings.first_year or FIRST_YEAR)) & (years <= (settings.last_year or LAST_YEAR))
 
 
 def spell_date(day: int) -> str:

@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from almass_py.core import InputError, Problems, suggestion
 from almass_py.tables import (
@@ -39,7 +40,22 @@ _HOW_TO_READ = {
     "missing_values",
     "pre_columns",
 }
-_DEEPEST_ARCHIVE = 3
+_DEEPEST_ARCHIVE, _MOST_MEMBERS = 3, 1000
+
+
+class _Packing(NamedTuple):
+    """The archives around a file. `sizes` is shared by all that came from the user's file, so they have one limit."""
+
+    sizes: list[int]
+    metadata: Metadata
+    depth: int = 0
+
+    def opened(self, members: list[int], name: str) -> "_Packing":
+        self.sizes.extend(members)
+        if len(self.sizes) > _MOST_MEMBERS:
+            raise InputError(f"{name} holds more than the limit of {_MOST_MEMBERS:,} files. Unpack those you need.")
+        check_size(sum(self.sizes), name)
+        return self._replace(depth=self.depth + 1)
 
 
 def read_records(settings: WeatherSettings) -> list[Record]:
@@ -81,23 +97,22 @@ def _version(path: Path) -> tuple[int, int] | None:
 
 @functools.lru_cache(maxsize=16)
 def _read_file(path: Path, version: tuple[int, int] | None, settings: WeatherSettings) -> list[Record]:
-    return _read(read_bytes(path), path.name, settings, 0, Metadata())
+    return _read(read_bytes(path), path.name, settings, _Packing([], Metadata()))
 
 
-def _read(content: bytes, name: str, settings: WeatherSettings, depth: int, metadata: Metadata) -> list[Record]:
-    if depth > _DEEPEST_ARCHIVE:
+def _read(content: bytes, name: str, settings: WeatherSettings, packing: _Packing) -> list[Record]:
+    if packing.depth > _DEEPEST_ARCHIVE:
         raise InputError(f"{name} lies in too many archives. Unpack it.")
     refuse_other_workbooks(content, name)
     if content.startswith(b"\x1f\x8b"):
         with _unpacking(name):
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)
-        check_size(len(content), name)
-        return _read(content, name, settings, depth + 1, metadata)
+        return _read(content, name, settings, packing.opened([len(content)], name))
     if is_workbook(content):
         return [read_sheet(header, settings) for header in _chosen_sheets(content, name, settings)]
     if content.startswith(b"PK\x03\x04"):
-        return _read_zip(content, name, settings, depth)
-    return [_read_text(content, name, settings, metadata)]
+        return _read_zip(content, name, settings, packing)
+    return [_read_text(content, name, settings, packing.metadata)]
 
 
 def _read_text(content: bytes, name: str, settings: WeatherSettings, metadata: Metadata) -> Record:
@@ -124,15 +139,15 @@ def _unpacking(name: str) -> Iterator[None]:
         raise InputError(f"{name} cannot be unpacked, and may be cut short ({error}). Download it again.") from None
 
 
-def _read_zip(content: bytes, name: str, settings: WeatherSettings, depth: int) -> list[Record]:
+def _read_zip(content: bytes, name: str, settings: WeatherSettings, packing: _Packing) -> list[Record]:
     with _unpacking(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
         entries = [entry for entry in archive.infolist() if not entry.is_dir() and "__MACOSX" not in entry.filename]
-        check_size(sum(entry.file_size for entry in entries), name)
+        packing = packing.opened([entry.file_size for entry in entries], name)
         members = {entry.filename: archive.read(entry) for entry in entries}
-    records, refusals, metadata = [], [], read_metadata(members.values())
+    records, refusals, packing = [], [], packing._replace(metadata=read_metadata(members.values()))
     for member, packed in sorted(members.items()):
         try:
-            records += _read(packed, f"{name}/{member}", settings, depth + 1, metadata)
+            records += _read(packed, f"{name}/{member}", settings, packing)
         except NotWeatherError as error:
             refusals.append((len(packed), error.problems))
     if not records:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from almass_py.core import InputError
-from almass_py.tables import Table
+from almass_py.tables import Table, lines_of
 from almass_py.weather._clock import Clock
 from almass_py.weather._columns import Column
 from almass_py.weather._dates import MINUTES_PER_DAY, Times, days_from_parts, with_time_of_day
@@ -55,7 +55,7 @@ def is_epw(text: str) -> bool:
 
 
 def read_epw(text: str, name: str, settings: WeatherSettings) -> Record:
-    lines = [(number, line.split(",")) for number, line in enumerate(text.split("\n"), 1) if line.strip(", \t")]
+    lines = [(number, line.split(",")) for number, line in enumerate(lines_of(text, name), 1) if line.strip(", \t")]
     last_of_header = next((place for place, (_, cells) in enumerate(lines) if "DATA PERIODS" in cells[0].upper()), 7)
     rows = lines[last_of_header + 1 :]
     table = _table(name, rows, _EPW_FIELDS)
@@ -95,11 +95,11 @@ def is_ghcn(text: str) -> bool:
 
 
 def read_ghcn(text: str, name: str, settings: WeatherSettings) -> Record:
-    """Values that failed NOAA's quality checks count as missing."""
+    """Values that failed NOAA's quality checks, or are flagged P for "missing, presumed zero", count as missing."""
     days: dict[tuple[int, int, int], dict[str, float]] = {}
     lines: dict[tuple[int, int, int], int] = {}
     station = text.lstrip()[:11]
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(lines_of(text, name), 1):
         start = _GHCN_LINE.match(line)
         if line.strip() and not (start and line.startswith(station) and len(line) >= 266):
             raise InputError(f"{name}, line {number} is not a whole GHCN-Daily line of {station}. Download it again.")
@@ -111,7 +111,8 @@ def read_ghcn(text: str, name: str, settings: WeatherSettings) -> Record:
             if not re.fullmatch(r" *-?[0-9]+", entry[:5]):
                 raise InputError(f"{name}, line {number}: '{entry[:5]}' for day {day} is not a number. Correct it.")
             lines.setdefault((year, month, day), number)
-            days.setdefault((year, month, day), {})[start[3]] = int(entry[:5]) if entry[6] == " " else np.nan
+            is_measured = entry[6] == " " and entry[5] != "P"
+            days.setdefault((year, month, day), {})[start[3]] = int(entry[:5]) if is_measured else np.nan
     if not days:
         raise InputError(f"{name} has none of the elements {', '.join(_GHCN_ELEMENTS)}. Choose another station.")
     line_numbers = list(lines.values())
@@ -140,7 +141,7 @@ def is_pre(text: str) -> bool:
 def read_pre(text: str, name: str, settings: WeatherSettings) -> Record:
     if _GROWTH_CURVES.match(text):
         raise InputError(f"{name} holds ALMaSS's crop growth curves, not weather. Give the file of MAP_WEATHER_FILE.")
-    rows = [(number, line.split()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    rows = [(number, line.split()) for number, line in enumerate(lines_of(text, name), 1) if line.strip()]
     rows = rows if rows[0][1][0].isdecimal() else rows[1:]
     hourly = rows[0][1] == ["2"] and len(rows) > 1 and len(rows[1][1]) == 1
     (count_line, (count,)), rows = (rows[1], rows[3:]) if hourly else (rows[0], rows[1:])

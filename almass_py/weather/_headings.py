@@ -3,17 +3,20 @@
 import functools
 import re
 from collections.abc import Container
+from dataclasses import replace
 from typing import NamedTuple
 
 from almass_py.core import InputError
-from almass_py.tables import column_name
+from almass_py.tables import Header, column_name
 from almass_py.weather._dates import fixed_offset
-from almass_py.weather._providers import PLAIN, PROVIDERS, Provider
+from almass_py.weather._providers import OPEN_METEO, PLAIN, PROVIDERS, SMHI, Provider
 from almass_py.weather._settings import Columns, how_to_set
 from almass_py.weather._units import VARIABLES, conversion
 
 # What loggers add to a heading: HOBO its serial numbers, and Campbell the statistic after the unit.
 _LOGGERS_SUFFIX = re.compile(r"(?i)\s*\((?:LGR|SEN) S/N.*\)$|(?<=_mm|_ms|_in)_(?:tot|avg)$")
+# Beside a plain column for the same thing, these short headings mean something else, or are left over.
+_NO_SIGN_BESIDE = {"rain": {"tp", "pr"}, "wind": {"u10"}}
 _POSITION = ("latitude", "longitude")  # these also head the small table above some headers
 
 
@@ -37,7 +40,7 @@ def _ranked(names: str) -> dict[str, int]:
 @functools.lru_cache(maxsize=256)
 def _readings(heading: str) -> list[tuple[str, str]]:
     """The ways to split a heading into a name and a unit: "Rain (mm)", "rain_mm", "wind speed, km/h"."""
-    heading = _LOGGERS_SUFFIX.sub("", heading.strip().lstrip("#").strip())
+    heading = _LOGGERS_SUFFIX.sub("", heading.strip().lstrip("#").strip()[:200])
     if bracketed := re.fullmatch(r"(.*)[(\[](.*)[)\]]", heading, re.DOTALL):
         whole = _letters(heading), ""
         is_name = any(whole[0] in _ranked(names) for names in PLAIN.headings.values())  # "Temperature (max)"
@@ -73,15 +76,35 @@ def _is_known(cell: str) -> bool:
     return len(cell) < 80 and any(_match(cell, role, names) for role, names in roles if role not in _POSITION)
 
 
-def provider_of(headings: list[str]) -> Provider:
-    names = {*map(_letters, headings), *(heading.strip().casefold() for heading in headings)}
+def provider_of(header: Header) -> Provider:
+    if any(cell.strip().casefold() == "utc_offset_seconds" for row in header.above for cell in row):
+        return OPEN_METEO
+    names = {*map(_letters, header.cells), *map(str.strip, header.cells)}
+    for role, short in _NO_SIGN_BESIDE.items():
+        if any(_match(cell, role, PLAIN.headings[role]) for cell in header.cells):
+            names -= short
     signed = (one for one in PROVIDERS if any(set(signature.split()) <= names for signature in one.signatures))
     return next(signed, PLAIN)
 
 
-def find_roles(headings: list[str], chosen: Columns, source: str) -> dict[str, Role]:
+def with_statistics_named(header: Header) -> Header:
+    """SMHI heads a minimum, a maximum and a mean alike, and tells them apart above the table, in the same order."""
+    if provider_of(header) is not SMHI:
+        return header
+    described = [[cell.strip() for cell in row[:2]] for row in header.above if len(row) > 1]
+    cells: list[str] = []
+    for cell in map(str.strip, header.cells):
+        own = next((row for row in described if row[0] == cell), None)
+        if own and (extreme := re.match(r"(min|max)\b", described.pop(described.index(own))[1])):
+            cells.append(f"{cell} {extreme[1]}")
+        else:
+            cells.append(f"{cells[-1]} {cell}" if cells and cell == "Kvalitet" else cell)
+    return replace(header, cells=cells)
+
+
+def find_roles(header: Header, chosen: Columns) -> dict[str, Role]:
     """The column of each role that the table has."""
-    provider = provider_of(headings)
+    provider, headings, source = provider_of(header), header.cells, header.sheet.source
     roles = _chosen_roles(headings, chosen, provider)
     taken = {role.place for role in roles.values()}
     for known in (provider,) if provider.fixed or provider is PLAIN else (provider, PLAIN):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from almass_py.core import DAYS_PER_YEAR, Problems
+from almass_py.core import DAYS_PER_YEAR, InputError, Problems
 from almass_py.weather._consistency import doubts, mend_temperatures
 from almass_py.weather._gaps import (
     EXAMPLE_ASSUMPTIONS,
@@ -20,7 +20,7 @@ from almass_py.weather._join import Series, join
 from almass_py.weather._period import Period, fill_the_rest, year_of
 from almass_py.weather._place import Position
 from almass_py.weather._record import Record
-from almass_py.weather._settings import WeatherSettings, how_to_set
+from almass_py.weather._settings import SUSPECT, WeatherSettings, how_to_set
 from almass_py.weather._units import OUR_UNITS, VARIABLES, Floats, Mask
 from almass_py.weather._year import Days
 
@@ -74,10 +74,13 @@ def measure(
     measured = {name: ~mask for name, mask in missing.items()}
     assumed = {name: _assume(series, name, missing[name], settings) for name in needs if name in EXAMPLE_ASSUMPTIONS}
     missing |= {name: missing[name] & ~mask for name, mask in assumed.items()}
-    if period is None:
-        years = usable_years(series, missing, settings, source)
-    else:
-        years = year_of(period, series, missing, settings, source)
+    try:
+        if period is None:
+            years = usable_years(series, missing, settings, source)
+        else:
+            years = year_of(period, series, missing, settings, source)
+    except InputError as error:  # what was taken as missing may be the cause
+        raise InputError(*error.problems, *dict.fromkeys(series.notices)) from None
     for name, gaps in missing.items():
         bridge(name, series.daily[name], gaps)
     days = slice(years.start * DAYS_PER_YEAR, years.stop * DAYS_PER_YEAR)
@@ -171,7 +174,13 @@ def _note_filled(series: Series, days: slice, hours: dict[str, Mask], missing: d
         if amount := " and ".join(_count(number, unit) for unit, number in counts.items() if number):
             first = days.start + int((gaps | hours[name].any(axis=1) if name in hours else gaps)[days].argmax())
             how = "as dry" if name == "rain" else "by interpolation"
-            series.notices.append(f"Gaps in {name} were filled {how}: {amount}, first on {series.date(first)}.")
+            doubt = SUSPECT * (name in hours and _is_thinned(hours[name][days]))
+            series.notices.append(f"{doubt}Gaps in {name} were filled {how}: {amount}, first on {series.date(first)}.")
+
+
+def _is_thinned(filled: Mask) -> bool:
+    """Whether over a fifth of the hours of some year were filled, as where a station once reported every third."""
+    return any(filled[day : day + DAYS_PER_YEAR].mean() > 0.2 for day in range(0, len(filled), DAYS_PER_YEAR))
 
 
 def _note_assumed(

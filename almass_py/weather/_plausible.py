@@ -54,7 +54,7 @@ def doubt(name: str, column: Column, unit: str, rows: Rows) -> Doubt | None:
     """What speaks against reading a column in a unit."""
     known = conversion(quantity := VARIABLES[name].quantity, unit)
     assert known is not None
-    values, impossible = in_our_units(name, column, known, rows)
+    values, impossible, _ = in_our_units(name, column, known, rows)
     if not are_few(impossible, column.values, rows):
         return Doubt(Grade.IMPOSSIBLE, describe_impossible(name, column, unit, impossible, rows))
     used = rows.in_use & ~np.isnan(values)
@@ -125,7 +125,7 @@ def likely_units(columns: dict[str, Column], rows: Rows, favourite: str | None =
     for unit, handicap in _CANDIDATES[quantity].items():
         known = conversion(quantity, unit)
         assert known is not None
-        scale = known.factor * (rows.interval / known.per_minutes if known.per_minutes else 1), known.addend
+        scale = known.for_rows(rows.interval)
         if scale in seen or any(doubt(one, values, unit, rows) for one, values in columns.items()):
             continue
         seen.add(scale)

@@ -31,7 +31,7 @@ def facts_above(rows: list[list[str]]) -> dict[str, str]:
     """The "lat", "lon", "zone" and "utc_offset_seconds" that the lines above a header give."""
     facts: dict[str, str] = {}
     for row, following in zip(rows, [*rows[1:], []], strict=False):
-        line = " ".join(row).casefold().replace("−", "-")
+        line = " ".join(" ".join(row).split()).casefold().replace("−", "-")
         if "lon(east)" in line and (station := re.search(r"\d+:?\s+(-?\d+\.\d+)\s+(-?\d+\.\d+)", " ".join(following))):
             facts |= {"lon": station[1], "lat": station[2]}  # as KNMI's download service writes them
         elif pairs := _COORDINATE.findall(line):
@@ -117,7 +117,7 @@ def unit_in_remarks(rows: Sequence[list[str]], heading: str, quantity: str) -> s
     lines = [", ".join(row) if any(" " in cell.strip() for cell in row) else " ".join(row) for row in rows]
     for name in (re.escape(heading), _WORDS_FOR[quantity]):
         for line in lines:
-            for remark in re.findall(rf"(?i)(?<![\w-])(?:{name})\b([^,;]*)", line):
+            for remark in re.findall(rf"(?i)(?<![\w-])(?:{name})\b([^,;]{{0,200}})", line):
                 if not re.search("(?i)height|altitude|elevation|gust", remark):
                     for unit in _possible_units(remark):
                         if conversion(quantity, unit):

@@ -1,23 +1,28 @@
-"""The headings by which providers' tables are known, with the units and the clock that they imply."""
+"""The headings by which providers' tables are known, with the units, the clock and the flags that they imply."""
 
 from dataclasses import dataclass
+
+from almass_py.weather._flags import Flags
 
 
 @dataclass(frozen=True)
 class Provider:
-    """Headings are in small letters without signs, the preferred first. Any one of `signatures` identifies it.
+    """Headings are in small letters without signs, the preferred first.
 
-    A `fixed` format has these headings, units and clock and no others. Other providers' files are often edited, so
-    they also take plain headings, the first set of `units` that is believable, and the user's word over their own.
+    Any one of `signatures` identifies it, so each needs a heading that no other table has. One in capitals must be
+    written so. A `fixed` format has these headings, units and clock and no others. Other providers' files are often
+    edited, so they also take plain headings, and the user's word over their own.
     """
 
     name: str
     signatures: tuple[str, ...]
     headings: dict[str, str]
-    units: tuple[dict[str, str], ...] = ()
+    units: tuple[dict[str, str], ...] = ()  # the sets in which such files come, the provider's own first
     fixed: bool = False
     utc: bool = False
     labels_the_end: bool = False  # its 12:00 is the hour from 11:00
+    hourly_rain: bool = False  # a row has the rain of one hour, however many rows are left out
+    flags: Flags | None = None
 
 
 def _units(temperature: str, rain: str, wind: str) -> dict[str, str]:
@@ -65,6 +70,20 @@ DWD = Provider(
     fixed=True,
     utc=True,
     labels_the_end=True,
+    hourly_rain=True,
+)
+OPEN_METEO = Provider("Open-Meteo", (), {}, labels_the_end=True, hourly_rain=True)  # known by the lines above
+SMHI = Provider(
+    "SMHI",
+    ("representativtdygn", "tidutc lufttemperatur", "tidutc nederbördsmängd", "tidutc vindhastighet"),
+    {"date": "representativtdygn datum", "hour": "tid", "temperature": "lufttemperatur"}
+    | {"tmin": "lufttemperaturmin", "tmax": "lufttemperaturmax", "rain": "nederbördsmängd", "wind": "vindhastighet"},
+    (_METRIC,),
+    fixed=True,
+    utc=True,
+    labels_the_end=True,
+    hourly_rain=True,
+    flags=Flags("{} Kvalitet", "suspect, aggregated or only roughly checked", rejected="[YR]", doubted="Y"),
 )
 PROVIDERS = (
     Provider(
@@ -74,6 +93,7 @@ PROVIDERS = (
         (_TENTHS,),
         fixed=True,
         utc=True,
+        hourly_rain=True,
     ),
     DWD,
     Provider(
@@ -82,6 +102,7 @@ PROVIDERS = (
         {"date": "date", "temperature": "tg", "rain": "rr", "wind": "fg"} | _DUTCH_EXTREMES,
         (_TENTHS,),
         fixed=True,
+        flags=Flags("Q_{}", "suspect or missing", rejected=r"[19](\.0)?"),
     ),
     Provider(
         "Météo-France",
@@ -93,52 +114,57 @@ PROVIDERS = (
         fixed=True,
         utc=True,
         labels_the_end=True,
+        hourly_rain=True,
+        flags=Flags("Q{}", "doubtful", rejected=r"2(\.0)?"),
     ),
-    Provider(
-        "SMHI",
-        ("kvalitet representativtdygn", "kvalitet tidutc"),
-        {"date": "representativtdygn datum", "hour": "tid", "temperature": "lufttemperatur"}
-        | {"rain": "nederbördsmängd", "wind": "vindhastighet"},
-        (_METRIC,),
-        fixed=True,
-        utc=True,
-        labels_the_end=True,
-    ),
+    SMHI,
     Provider(
         "GSOD",
-        ("temp wdsp",),
+        ("wdsp mxspd", "wdsp frshtt", "wdsp tempattributes", "wdsp prcpattributes", "wdsp yearmoda"),
         {"date": "date yearmoda", "temperature": "temp", "tmin": "min", "tmax": "max", "rain": "prcp", "wind": "wdsp"},
-        (_units("°F", "inch", "knots"), _METRIC),
+        (_units("°F", "inch", "knots"), _METRIC),  # the R package GSODR converts them
+        flags=Flags("{}_ATTRIBUTES", "unreported or incomplete", rejected="[HI]"),
     ),
     Provider(
         "Meteostat",
-        ("wspd wpgt", "wspd tsun", "wspd coco", "wspd wdir prcp"),
+        ("wspd wpgt", "wspd tsun", "wspd coco", "wspd wspdsource"),
         {"temperature": "tavg temp", "tmin": "tmin", "tmax": "tmax", "rain": "prcp", "wind": "wspd"},
         (_units("°C", "mm", "km/h"), _AMERICAN),
         utc=True,
+        hourly_rain=True,
+        flags=Flags("{}_source", "forecasts in place of measurements", doubted=r"(\w*(mosmix|forecast|model) ?)+"),
     ),
     Provider(
         "NOAA",
-        ("station date prcp", "station date awnd"),
+        (*(f"STATION DATE {name}" for name in ("PRCP", "AWND", "TMAX")), "prcpattributes", "tmaxattributes"),
         {"temperature": "tavg", "tmin": "tmin", "tmax": "tmax", "rain": "prcp", "wind": "awnd"},
         (_METRIC, _AMERICAN, _TENTHS),
+        # The flags of the measurement, of its quality and of its source. P is "missing, presumed zero".
+        flags=Flags("{}_ATTRIBUTES", "unreported or failing a check", rejected="P,.*|[^,]*, *[A-Z].*"),
     ),
     Provider(
         "ERA5",
-        ("validtime t2m", "validtime tp", "t2m tp", "u10 v10", "ucomponentofwind10m"),
+        ("validtime t2m", "validtime tp", "validtime u10", "t2m tp", "t2m u10 v10", "ucomponentofwind10m"),
         {"date": "validtime", "temperature": "t2m temperature2m", "tmin": "temperature2mmin mn2t"}
         | {"tmax": "temperature2mmax mx2t", "wind_east": "u10 ucomponentofwind10m"}
         | {"wind_north": "v10 vcomponentofwind10m"}
         | {"rain": "tp totalprecipitationhourly totalprecipitationsum totalprecipitation"},
-        tuple(_units(temperature, rain, "m/s") for temperature in ("K", "°C") for rain in ("m", "mm")),
+        (_units("K", "m", "m/s"), _METRIC),
         utc=True,
         labels_the_end=True,
+        hourly_rain=True,
     ),
     Provider(
         "CMIP",
         ("pr tas", "pr tasmax"),
         {"temperature": "tas", "tmin": "tasmin", "tmax": "tasmax", "rain": "pr"},
-        tuple(_units(temperature, rain, "m/s") for temperature in ("K", "°C") for rain in ("kg/m2/s", "mm")),
+        (_units("K", "kg/m2/s", "m/s"), _METRIC),
     ),
-    Provider("DSSAT", ("@date",), {"wind": "wind"}, (_units("°C", "mm", "km/day"), _METRIC)),
+    Provider(
+        "DSSAT",
+        ("@DATE",),
+        {"wind": "wind"},
+        (_units("°C", "mm", "km/day"),),
+        flags=Flags("{} flag", "estimated or suspect", doubted="[A-Z]"),
+    ),
 )

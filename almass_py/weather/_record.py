@@ -7,11 +7,11 @@ import numpy as np
 
 from almass_py.core import InputError
 from almass_py.weather import _clock, _columns
-from almass_py.weather._choosing_units import choose_units, with_providers_units
+from almass_py.weather._choosing_units import choose_units, with_implied_units
 from almass_py.weather._clock import Clock
 from almass_py.weather._columns import Column, Findings, Rows
-from almass_py.weather._dates import MINUTES_PER_DAY, Times, Where, calendar_years
-from almass_py.weather._settings import FIRST_YEAR, LAST_YEAR, WeatherSettings, how_to_set
+from almass_py.weather._dates import MINUTES_PER_DAY, Times, Where, in_years_asked_for, spell_date
+from almass_py.weather._settings import SUSPECT, WeatherSettings, how_to_set
 from almass_py.weather._totals import rain_of_each_row
 from almass_py.weather._units import VARIABLES, Floats, Ints, conversion
 
@@ -82,23 +82,42 @@ class Record:
                 self.utc_offset = offsets.min() / 60
                 minutes = minutes - offsets + offsets.min()
         minutes = minutes - times.hour_ending  # a minute less puts 24:00 in its own day, and in that day's last hour
-        years = calendar_years(minutes // MINUTES_PER_DAY)
-        in_use = (years >= (settings.first_year or FIRST_YEAR)) & (years <= (settings.last_year or LAST_YEAR))
-        return Rows(minutes, interval, in_use, where)
+        if times.taken_for:
+            first, last = (spell_date(one // MINUTES_PER_DAY) for one in (minutes.min(), minutes.max()))
+            self.notices.append(
+                f"{self.source}: its dates are read as {times.taken_for}, and so run from {first} to {last}. "
+                "If that is wrong, write them like 2021-05-31."
+            )
+        return Rows(minutes, interval, in_years_asked_for(minutes, settings), where)
 
     def _checked_values(self, columns: dict[str, Column], rows: Rows, settings: WeatherSettings) -> dict[str, Floats]:
         columns = {
-            name: replace(column, values=_columns.without_codes(name, column.values, settings.missing_values))
+            name: replace(column, values=self._without_codes(name, column, settings.missing_values))
             for name, column in columns.items()
         }
         if "rain" in columns and settings.running_totals is not False:
             columns["rain"] = self._without_running_total(columns["rain"], rows, bool(settings.running_totals))
-        columns = with_providers_units(columns, self.unit_systems, rows)
+        columns = with_implied_units(columns, self.unit_systems, settings.units, rows, self.source, self.findings)
         units = choose_units(columns, settings.units, rows, self.source, self.findings)
         self.origins = {name: (column.heading, units[name]) for name, column in columns.items()}
+        if (rain := columns.get("rain")) and (share := rain.share_covered(rows)) < 1:
+            self.findings.tell(
+                "rain",
+                f"{SUSPECT}{self.source}: column '{rain.heading}' has the rain of {rain.covers} minutes, in rows "
+                f"{rows.interval} minutes apart. It is multiplied by {1 / share:g} to stand for the rows left out. "
+                f"If you added those up yourself, end its heading in ({units['rain']}/{rows.interval}min).",
+            )
         values = {name: self._converted(name, column, units[name], rows) for name, column in columns.items()}
         _columns.blank_crossed_extremes(values, columns, rows, self.findings)
         return values
+
+    def _without_codes(self, name: str, column: Column, codes: tuple[float, ...]) -> Floats:
+        frosts = [code for code in codes if _columns.is_an_ordinary_frost(name, column.values, code)]
+        for code in frosts:
+            told = f"{self.source}: {code:g} in column '{column.heading}' fits the days around it"
+            self.findings.tell(name, f"{told}, so it is taken as a frost there, and not as a missing value.")
+        traces = [code for code in codes if name == "rain" and _columns.TRACE <= code < 0]
+        return np.where(np.isin(column.values, list({*codes} - {*frosts, *traces})), np.nan, column.values)
 
     def _without_running_total(self, rain: Column, rows: Rows, certain: bool) -> Column:
         if (steps := rain_of_each_row(rain.values, rows.minutes, certain=certain)) is None:
@@ -112,11 +131,14 @@ class Record:
     def _converted(self, name: str, column: Column, unit: str, rows: Rows) -> Floats:
         if (known := conversion(VARIABLES[name].quantity, unit)) is None:
             return np.full(len(column.values), np.nan)
-        values, impossible = _columns.in_our_units(name, column, known, rows)
+        values, impossible, coded = _columns.in_our_units(name, column, known, rows)
         values = values.round(6)  # so that 130 tenths is not above 13
         if impossible.any():
             told = _columns.describe_impossible(name, column, unit, impossible, rows)
             self.findings.tell(name, f"{told}. It is taken as missing.")
+        if coded.any():
+            told = f"{rows.first_of(coded)}: {column.values[coded][0]:g} in column '{column.heading}' recurs"
+            self.findings.tell(name, f"{told} far beyond all other values, so it is taken to mark a missing one.")
         if VARIABLES[name].quantity == "temperature":
             _columns.blank_spikes(name, column.heading, values, rows, self.findings)
         return values
@@ -137,7 +159,7 @@ class Record:
             self.values[name] = np.where(np.isnan(held), np.nan, spread).round(6)
         self.steps = steps
         self.notices.append(
-            f"{self.source} has a row every {hours} hours. The hours between are interpolated and share the rain, "
+            f"{self.source} has a row every {hours} hours. The hours between are interpolated and share its rain, "
             "so flying hours are estimates."
         )
 

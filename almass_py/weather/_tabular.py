@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from almass_py.core import InputError
-from almass_py.tables import Header, Sheet, Table, find_headers, read_rows, text_sheets
+from almass_py.tables import Header, Sheet, Table, column_name, find_headers, lines_of, read_rows, text_sheets
+from almass_py.weather import _dssat
 from almass_py.weather._clock import Clock
 from almass_py.weather._columns import Column
 from almass_py.weather._dates import (
@@ -15,12 +16,13 @@ from almass_py.weather._dates import (
     UndatedRowsError,
     days_from_parts,
     fixed_offset,
+    in_years_asked_for,
     is_note,
     read_times,
     with_time_of_day,
 )
 from almass_py.weather._dwd import Metadata
-from almass_py.weather._headings import Role, count_known, find_roles, is_dated, provider_of
+from almass_py.weather._headings import Role, count_known, find_roles, is_dated, provider_of, with_statistics_named
 from almass_py.weather._preamble import (
     facts_above,
     number_within,
@@ -31,8 +33,8 @@ from almass_py.weather._preamble import (
 )
 from almass_py.weather._providers import DWD, Provider
 from almass_py.weather._record import NotWeatherError, Record
-from almass_py.weather._settings import WeatherSettings, how_to_set
-from almass_py.weather._units import VARIABLES
+from almass_py.weather._settings import SUSPECT, WeatherSettings, how_to_set
+from almass_py.weather._units import VARIABLES, Mask
 
 Roles = dict[str, Role]
 
@@ -49,6 +51,8 @@ def read_text_table(text: str, name: str, settings: WeatherSettings, metadata: M
     is_apsim = _APSIM_MARK in text[:5000].casefold()
     if is_apsim:
         text = re.sub(r"!.*", "", text)
+    elif _dssat.is_dssat(text):
+        text = _dssat.as_table(lines_of(text, name), name)
     elif "utc_offset_seconds" in text[:500]:
         text = _longest_block(text)
     record = read_sheet(weather_headers(text_sheets(text, name), name, settings)[0], settings, metadata)
@@ -67,10 +71,10 @@ def _longest_block(text: str) -> str:
 
 def weather_headers(sheets: list[Sheet], name: str, settings: WeatherSettings) -> list[Header]:
     """The headers that have a date and a weather variable."""
-    headers = find_headers(sheets, lambda cells: count_known(cells, settings.columns))
-    if usable := [
-        header for header in headers if variables_of(header, settings) and is_dated(_roles(header, settings))
-    ]:
+    found = find_headers(sheets, lambda cells: count_known(cells, settings.columns))
+    headers = list(map(with_statistics_named, found))
+    dated = [header for header in headers if is_dated(find_roles(header, settings.columns))]
+    if usable := [header for header in dated if variables_of(header, settings)]:
         return usable
     if not headers:
         raise NotWeatherError(f"{name} is empty. Give a file with a year of weather or more.")
@@ -80,7 +84,7 @@ def weather_headers(sheets: list[Sheet], name: str, settings: WeatherSettings) -
             f"that names its {len(headers[0].cells)} columns in their order, with names such as date, tmin, tmax, "
             "temperature, rain and wind, and any unit in brackets, as in wind (km/h)."
         )
-    role = "temperature" if is_dated(_roles(headers[0], settings)) else "date"
+    role = "temperature" if dated else "date"
     raise NotWeatherError(
         f"{name} is not weather in a known format, and has no "
         f"{role} column. Line {headers[0].line} has: {', '.join(filter(None, headers[0].cells))[:200]}. A plain table "
@@ -89,24 +93,21 @@ def weather_headers(sheets: list[Sheet], name: str, settings: WeatherSettings) -
     )
 
 
-def _roles(header: Header, settings: WeatherSettings) -> Roles:
-    return find_roles(header.cells, settings.columns, header.sheet.source)
-
-
 def variables_of(header: Header, settings: WeatherSettings) -> list[str]:
-    roles = _roles(header, settings)
+    roles = find_roles(header, settings.columns)
     return [name for name in VARIABLES if name in roles or (name == "wind" and roles.keys() >= {*_WIND_PARTS})]
 
 
 def read_sheet(header: Header, settings: WeatherSettings, metadata: Metadata | None = None) -> Record:
-    roles, provider = _roles(header, settings), provider_of(header.cells)
-    _take_statistic_above(header, roles)
+    roles, provider = find_roles(header, settings.columns), provider_of(header)
     kept = [role for role in (*_TIME_ROLES, *VARIABLES, *_WIND_PARTS, "latitude", "longitude") if role in roles]
+    headings = {role: header.cells[roles[role].place].strip() for role in kept}
+    flags = {column_name(provider.flags.heading.format(one)) for one in headings.values() if provider.flags}
     unit_rows, after_line = rows_of_units(header, roles[kept[0]].place)
     misfits: list[str] = []
     table = read_rows(
         header,
-        keep=[roles[role].place for role in kept],
+        keep=[roles[role].place for role in kept] + [at for at, name in enumerate(header.names) if name in flags],
         is_note=lambda cells: is_note(cells[0]),
         misfits=misfits,
         after_line=after_line,
@@ -116,9 +117,8 @@ def read_sheet(header: Header, settings: WeatherSettings, metadata: Metadata | N
         _lose(len(misfits), misfits[0], table, record.notices)
     if not len(table):
         raise InputError(f"{table.source} has no dated rows under its header. Give a year of weather or more.")
-    headings = dict(zip(kept, table.headings, strict=True))
     on_time = _remarks_on_time(header, roles, unit_rows)
-    table, times = _dated_rows(table, headings, settings.date_order or _order_in(on_time), record.notices)
+    table, times = _dated_rows(table, headings, settings, _order_in(on_time), record.notices)
     facts = facts_above(header.above)
     _take_position(facts, table, headings, record)
     _take_clock([*on_time, facts.get("zone", "")], facts, provider, record)
@@ -129,25 +129,32 @@ def read_sheet(header: Header, settings: WeatherSettings, metadata: Metadata | N
         role: _with_unit(column, role, roles[role], header, unit_rows, provider)
         for role, column in _numbers(table, headings, record).items()
     }
+    _apply_flags(provider, table, columns, in_years_asked_for(times.minutes, settings), record)
     if "wind" not in columns and columns.keys() >= {*_WIND_PARTS}:
         east, north = (columns[part] for part in _WIND_PARTS)
         columns["wind"] = replace(
             east, heading=f"{east.heading}, {north.heading}", values=np.hypot(east.values, north.values)
         )
+    if provider.hourly_rain and "rain" in columns:
+        columns["rain"] = replace(columns["rain"], covers=10 if column_name(headings["rain"]) == "rws_10" else 60)
     record.fill(times, {name: columns[name] for name in VARIABLES if name in columns}, table.where, settings)
-    labels_the_end = (provider.labels_the_end or record.format == "Open-Meteo") and len(record.steps) > len(table) / 2
+    labels_the_end = provider.labels_the_end and len(record.steps) > len(table) / 2
     if record.hourly and record.utc_offset is not None and labels_the_end:
         record.utc_offset += 1
+    has_hours = times.hour_ending or (times.offsets is None and (times.minutes % MINUTES_PER_DAY).any())
+    if provider.hourly_rain and has_hours and not record.hourly:
+        record.notices.append(
+            f"{SUSPECT}{table.source} has one hour's row for each day, which is taken as the whole day's weather. "
+            "If it holds only that hour's, download all the hours."
+        )
     return record
 
 
-def _take_statistic_above(header: Header, roles: Roles) -> None:
-    """SMHI gives daily minima and maxima the heading of the mean, and tells them apart above the table."""
-    for row in header.above if "temperature" in roles else ():
-        named = len(row) > 1 and row[0].strip() == header.cells[roles["temperature"].place].strip()
-        if named and (extreme := re.match(r"(min|max)\b", row[1].strip())):
-            roles[f"t{extreme[1]}"] = roles.pop("temperature")
-            return
+def _apply_flags(provider: Provider, table: Table, columns: dict[str, Column], in_use: Mask, record: Record) -> None:
+    for name, column in columns.items():
+        if (flags := provider.flags) and table.has(heading := flags.heading.format(column.heading)):
+            for notice in flags.apply(table.text(heading), column.values, in_use, table.source, column.heading):
+                record.findings.tell(name, notice)
 
 
 def _lose(count: int, first: str, table: Table, notices: list[str]) -> None:
@@ -197,21 +204,24 @@ def _with_unit(
     )
 
 
-def _dated_rows(table: Table, headings: dict[str, str], order: str | None, notices: list[str]) -> tuple[Table, Times]:
+def _dated_rows(
+    table: Table, headings: dict[str, str], settings: WeatherSettings, order: str | None, notices: list[str]
+) -> tuple[Table, Times]:
+    how = settings.date_order or order, settings.first_year or settings.last_year
     for _ in ("dates", "times of day"):
         try:
-            return table, _times(table, headings, order)
+            return table, _times(table, headings, *how)
         except UndatedRowsError as error:
             _lose(len(error.rows), str(error), table, notices)
             table = table.without(error.rows)
-    return table, _times(table, headings, order)
+    return table, _times(table, headings, *how)
 
 
-def _times(table: Table, headings: dict[str, str], order: str | None) -> Times:
+def _times(table: Table, headings: dict[str, str], order: str | None, near_year: int | None) -> Times:
     hours = table.text(headings["hour"]) if "hour" in headings else None
     hours = hours if hours and any(hours) else None
     if "date" in headings:
-        return read_times(table.text(headings["date"]), hours, order, table.where)
+        return read_times(table.text(headings["date"]), hours, order, table.where, near_year)
     year = table.numbers(headings["year"])
     if "month" in headings and "day" in headings:
         days = days_from_parts(year, table.numbers(headings["month"]), table.numbers(headings["day"]), table.where)
@@ -234,8 +244,6 @@ def _order_in(remarks: list[str]) -> str | None:
 
 
 def _take_clock(remarks: list[str], facts: dict[str, str], provider: Provider, record: Record) -> None:
-    if "utc_offset_seconds" in facts:
-        record.format = "Open-Meteo"
     if (seconds := number_within(facts.get("utc_offset_seconds", ""), 14 * 3600)) is not None:
         record.clock = Clock(round(seconds / 60))
     elif zones := [remark for remark in remarks if fixed_offset(remark) is not None]:

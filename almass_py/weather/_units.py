@@ -49,6 +49,10 @@ class Conversion(NamedTuple):
     addend: float = 0
     per_minutes: float | None = None
 
+    def for_rows(self, minutes: int) -> tuple[float, float]:
+        """The factor and the addend for rows that are so many minutes apart."""
+        return self.factor * (minutes / self.per_minutes if self.per_minutes else 1), self.addend
+
 
 # Spellings, without signs and spaces.
 _CONVERSIONS = {
@@ -86,7 +90,7 @@ _FRACTIONS = {
     100: re.compile(r"0[.,]01|1/100|[*x×] ?100|hundredths?(?:[ _]of)?(?:[ _]an?\b)?"),
     10: re.compile(r"0[.,]1|1/10|[*x×] ?10|tenths?(?:[ _]of)?(?:[ _]an?\b)?"),
 }
-_RATE = re.compile(r"(mm|lm2|kgm2|cm|m|in)([1-9]\d?)?(s|min|h|d)1?")
+_RATE = re.compile(r"(mm|lm2|kgm2|cm|m|in)([1-9]\d{0,2})?(s|min|h|d)1?")
 _MINUTES = {"s": 1 / 60, "min": 1, "h": 60, "d": 1440}
 
 
