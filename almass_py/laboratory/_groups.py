@@ -34,6 +34,7 @@ class Group:
     alive: Numbers
     exposure_days: Numbers
     exposure: Numbers
+    guesses: tuple[str, ...] = ()  # what its file left open, as sentences
 
     @property
     def is_control(self) -> bool:

@@ -1,7 +1,9 @@
-"""The two layouts of a survival table: a row for each group and day, and openGUTS's blocks with a column each."""
+"""Survival tables with a row for each group and day, as morse has, or with the blocks of openGUTS and BeeGUTS."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +13,8 @@ from almass_py.core import InputError
 from almass_py.laboratory._groups import Numbers
 from almass_py.tables import Header, Sheet, Table, column_name, find_headers, read_bytes, read_rows, readings, sheets_of
 
-MAX_ROWS = 20_000
+MAX_ROWS, MAX_GROUPS = 20_000, 200
+_MAX_BYTES, _MAX_CELLS = 10_000_000, 200_000
 _COLUMNS = {
     "group": "group|treatment",
     "day": "days?|time|hours?",
@@ -21,7 +24,7 @@ _COLUMNS = {
     "test": "test|route|test_type",
     "unit": "units?|(?:exposure|dose)_units?",
 }
-_NEEDED = ("group", "day", "alive", "exposure")
+_NEEDED = ("day", "alive", "exposure")
 _DAYS_IN = {"": 1, "d": 1, "day": 1, "days": 1, "h": 1 / 24, "hr": 1 / 24, "hour": 1 / 24, "hours": 1 / 24}
 _BLOCKS = ("survival_time", "concentration_unit", "concentration_time")
 
@@ -35,28 +38,29 @@ class Entry(NamedTuple):
 
 
 class Written(NamedTuple):
-    """A group as its file has it. `test` and `unit` are empty if the file does not say."""
+    """A group as its file has it. `test` and the units are empty if the file does not say."""
 
     name: str
     test: str
     unit: str
+    time_unit: str
     counts: list[Entry]
     exposures: list[Entry]
 
 
 def read_written(path: Path) -> list[Written]:
-    headers = find_headers(sheets_of(read_bytes(path), str(path)), _score)
+    headers = find_headers(sheets_of(read_bytes(path, _MAX_BYTES), str(path)), _score)
     usable = [header for header in headers if header.score >= len(_NEEDED)]
     if len(usable) > 1:
         raise InputError(f"{path} has survival tables on several sheets. Save each as a file, and name them all.")
     if not usable:
         found = f" Line {headers[0].line} has: {', '.join(filter(None, headers[0].cells))[:200]}." if headers else ""
         raise InputError(
-            f"{path} is no survival table.{found} It needs the columns {', '.join(_NEEDED)}, or openGUTS's layout, "
-            "which starts at 'Survival time [d]'."
+            f"{path} is no survival table.{found} It needs the columns group, {', '.join(_NEEDED)}, or morse's "
+            "replicate, time, Nsurv, conc, or openGUTS's layout, which starts at 'Survival time [d]'."
         )
     (header,) = usable
-    if header.sheet.length > MAX_ROWS and sum(1 for _, cells in header.sheet.rows() if any(cells)) > MAX_ROWS:
+    if next(itertools.islice((line for line, cells in header.sheet.rows() if any(cells)), MAX_ROWS, None), None):
         raise InputError(f"{path} has more than the limit of {MAX_ROWS} rows. Keep the tests of one substance.")
     return list(_in_blocks(header.sheet) if _block(header.cells) else _in_rows(header))
 
@@ -79,7 +83,10 @@ def _column(heading: str) -> tuple[str | None, str]:
 
 
 def _in_rows(header: Header) -> Iterator[Written]:
-    table = read_rows(header, is_note=_is_total)
+    if all(len(cells) == len(header.cells) + 1 and cells[0] == str(row) for row, cells in enumerate(header.below, 1)):
+        header = replace(header, cells=["", *header.cells])  # R's write.table gives its row numbers no heading
+    keep = [place for place, cell in enumerate(header.cells) if place == 0 or _column(cell)[0]]
+    table = read_rows(header, keep=keep, is_note=_is_total)
     headings: dict[str, str] = {}
     units = {}
     for heading in table.headings:
@@ -90,28 +97,38 @@ def _in_rows(header: Header) -> Iterator[Written]:
             headings[name], units[name] = heading, unit
     if len(table) and _is_units(first := {name: table.text(heading)[0] for name, heading in headings.items()}):
         units |= {name: cell.strip("()[] ") for name, cell in first.items() if cell.strip("()[]- ")}
-        table = _without_first_row(header)
+        table = table.without([0])
     if re.search("%|percent|share|proportion|fraction", units["alive"], re.IGNORECASE):
         raise InputError(f"{table.source}: '{headings['alive']}' is a share. Give the number of animals alive.")
     units["exposure"] = units["exposure"] or _doubtful_unit(headings["exposure"], header.above)
-    days = _days(table, headings["day"], units["day"])
+    days, time_unit = _days(table, headings["day"], units["day"])
     alive, exposure = table.numbers(headings["alive"]), table.numbers(headings["exposure"])
     words = {name: table.text(headings[name]) for name in ("group", "replicate", "test", "unit") if name in headings}
+    if "group" not in words:
+        words["group"] = _groups_of(words.pop("replicate", [""] * len(table)), days, exposure)
     groups: dict[str, Written] = {}
     for row in range(len(table)):
         cells, where = {name: column[row] for name, column in words.items()}, table.where(row)
         if np.isnan([days[row], alive[row], exposure[row]]).all():
             continue  # a remark
         if not cells["group"]:
-            raise InputError(f"{where} has no group. Name the group in every row.")
+            raise InputError(f"{where} has no group. Name the group or the replicate in every row.")
         name = " ".join(f"{cells['group']} {cells.get('replicate', '')}".split())
         test, unit = cells.get("test", ""), cells.get("unit") or units["exposure"]
-        group = groups.setdefault(name.casefold(), Written(name, test, unit, [], []))
+        group = groups.setdefault(name.casefold(), Written(name, test, unit, time_unit, [], []))
         if (test and test.casefold() != group.test.casefold()) or (cells.get("unit") and unit != group.unit):
             raise InputError(f"{where}: the test or unit of '{name}' differs from that in its first row. Keep to one.")
         _add(group.counts, days[row], alive[row], where)
         _add(group.exposures, days[row], exposure[row], where)
     yield from groups.values()
+
+
+def _groups_of(replicates: list[str], days: Numbers, exposure: Numbers) -> list[str]:
+    """For a table without groups. In morse a replicate is a group, unless its label comes again at each dose."""
+    starts = {(name, level) for name, day, level in zip(replicates, days, exposure, strict=True) if day == 0 <= level}
+    if any(replicates) and len(starts) == len({name for name, _ in starts}):
+        return replicates
+    return ["" if np.isnan(level) else f"{level:g} {name}" for name, level in zip(replicates, exposure, strict=True)]
 
 
 def _is_total(cells: Sequence[str]) -> bool:
@@ -129,11 +146,6 @@ def _is_units(cells: dict[str, str]) -> bool:
     return not any(readings(cells[name]) for name in ("day", "alive", "exposure"))
 
 
-def _without_first_row(header: Header) -> Table:
-    line = next(line for line, cells in header.sheet.rows() if line > header.line and _is_filled(cells))
-    return read_rows(Header(header.sheet, line, header.cells, header.score, [], [], []), is_note=_is_total)
-
-
 def _is_filled(cells: list[str]) -> bool:
     return any(cell.strip() for cell in cells) and not cells[0].lstrip().startswith("#")
 
@@ -146,13 +158,14 @@ def _add(entries: list[Entry], day: float, value: float, where: str) -> None:
     entries.append(Entry(float(day), float(value), where))
 
 
-def _days(table: Table, heading: str, unit: str) -> Numbers:
-    times = table.numbers(heading)
+def _days(table: Table, heading: str, unit: str) -> tuple[Numbers, str]:
+    """The times in days, and their unit if the heading has one."""
+    times, unit = table.numbers(heading), unit or "d" * ("day" in heading.casefold())
     if unit.casefold() not in _DAYS_IN:
         raise InputError(f"{table.source}: time is in '{unit}'. Give it in days or hours.")
-    if not unit and "day" not in heading.casefold() and (times >= 24).any():
+    if not unit and (times >= 24).any():
         raise InputError(f"{table.source}: '{heading}' could be in days or hours. Add [d] or [h] to that heading.")
-    return times * _DAYS_IN[unit.casefold()]
+    return times * _DAYS_IN[unit.casefold()], unit
 
 
 def _block(cells: list[str]) -> str | None:
@@ -175,7 +188,8 @@ def _in_blocks(sheet: Sheet) -> Iterator[Written]:
         raise InputError(f"{sheet.source} has no exposure. Add a block that starts at 'Concentration time [d]'.")
     unit_line = " ".join(blocks["concentration_unit"][0][1]) if "concentration_unit" in blocks else ""
     unit = " ".join(re.sub(r"(?i)^\s*concentration.unit\w*\s*:?", "", unit_line).split())
-    counts, exposures = (_columns_of(blocks[block], sheet) for block in ("survival_time", "concentration_time"))
+    counts, time_unit = _columns_of(blocks["survival_time"], sheet)
+    exposures, _ = _columns_of(blocks["concentration_time"], sheet)
     by_folded = {column_name(name): entries for name, entries in exposures.items()}
     if by_folded.keys() != set(map(column_name, counts)):
         raise InputError(
@@ -183,10 +197,10 @@ def _in_blocks(sheet: Sheet) -> Iterator[Written]:
             f"{', '.join(exposures)[:200]}. Head the columns of both blocks with the same groups."
         )
     for name, entries in counts.items():
-        yield Written(name, "", unit or "an unnamed unit", entries, by_folded[column_name(name)])
+        yield Written(name, "", unit or "an unnamed unit", time_unit, entries, by_folded[column_name(name)])
 
 
-def _columns_of(block: list[tuple[int, list[str]]], sheet: Sheet) -> dict[str, list[Entry]]:
+def _columns_of(block: list[tuple[int, list[str]]], sheet: Sheet) -> tuple[dict[str, list[Entry]], str]:
     (line, heading), *rows = block
     if sheet.separator == " ":  # which also splits the first heading
         words = 3 if heading[2:] and heading[2].startswith(("[", "(")) else 2
@@ -194,6 +208,11 @@ def _columns_of(block: list[tuple[int, list[str]]], sheet: Sheet) -> dict[str, l
     names = [name.strip() for name in heading]
     while not names[-1]:
         names.pop()
+    if len(names) > MAX_GROUPS + 1 or len(names) * len(rows) > _MAX_CELLS:
+        raise InputError(
+            f"{sheet.source}, line {line} starts a block past the limit of {MAX_GROUPS} groups or {_MAX_CELLS:,} "
+            "numbers. Keep the tests of one substance."
+        )
     if "" in names or len(set(map(column_name, names))) < len(names):
         raise InputError(f"{sheet.source}, line {line}: every column needs a name of its own.")
     for line, cells in rows:
@@ -202,9 +221,9 @@ def _columns_of(block: list[tuple[int, list[str]]], sheet: Sheet) -> dict[str, l
     columns = [[cells[place] if place < len(cells) else "" for _, cells in rows] for place in range(len(names))]
     table = Table(sheet.source, names, columns, [line for line, _ in rows], separator=sheet.separator)
     unit = re.search(r"[\[(](.*)[\])]", names[0])
-    days = _days(table, names[0], unit[1].strip() if unit else "")
+    days, time_unit = _days(table, names[0], unit[1].strip() if unit else "")
     found: dict[str, list[Entry]] = {name: [] for name in names[1:]}
     for name, entries in found.items():
         for row, value in enumerate(table.numbers(name)):
             _add(entries, days[row], value, table.where(row))
-    return found
+    return found, time_unit

@@ -13,6 +13,7 @@ import pandas as pd
 import tomli_w
 
 from almass_py.core import InputError, write_text
+from almass_py.laboratory._doubts import out_of_line, without_a_rise
 from almass_py.laboratory._groups import ACUTE_CONTACT, CHRONIC, Group, uptake_rates
 from almass_py.laboratory._likelihood import PARAMETERS, Courses
 from almass_py.laboratory._measures import LEAST_PPC, MOST_NRMSE, curves_of, measures_of, predictions_of
@@ -108,8 +109,8 @@ def fit_groups(
     }
     if min(one.minus_log_likelihood for one in found.values()) > no_effect.minus_log_likelihood - _RISE_OF_AN_EFFECT:
         raise InputError(
-            f"{files[0]}: deaths do not rise with the exposure by more than chance, so a fit would say nothing about "
-            'higher doses. Give the highest dose as a limit in the scenario, such as chronic_ldd50_ng = "> 100 µg".'
+            f"{files[0]}: deaths do not rise with the exposure by more than chance, so nothing can be fitted. "
+            + without_a_rise(fitted)
         )
     if not fit_background:
         for one in found.values():
@@ -117,7 +118,7 @@ def fit_groups(
     uses = {use: groups for use, groups in (("fitted", fitted), ("predicted", predicted)) if groups}
     estimates, predictions = _estimates(found, unit), predictions_of(uses, found, rates)
     measures = measures_of(predictions, found)
-    doubts = [*_unbounded(estimates), *_poor_fits(measures)]
+    doubts = [*out_of_line(fitted), *_unbounded(estimates), *_poor_fits(measures)]
     keys = _keys(found, fitted, rates) | {
         "source": f"GUTS-RED, fitted by maximum likelihood to {', '.join(file.name for file in files)}.",
         "tested_on": tested_on,
@@ -202,6 +203,7 @@ def _poor_fits(measures: pd.DataFrame) -> Iterator[str]:
 def _about_the_data(
     groups: Sequence[Group], unit: str, tested_on: str | None, rates: dict[str, float]
 ) -> Iterator[str]:
+    yield from dict.fromkeys(guess for group in groups for guess in group.guesses)
     if unit != DAILY_NG:
         yield (
             f"The exposure is in {unit}, and so are the estimates. A scenario needs ng a bee a day, and will refuse "

@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from almass_py.core import InputError, Problems, suggestion
+from almass_py.laboratory._doubts import refuse_references
 from almass_py.laboratory._groups import ACUTE_CONTACT, CHRONIC, TESTS, Group
-from almass_py.laboratory._layouts import Entry, Written, read_written
+from almass_py.laboratory._layouts import MAX_GROUPS, Entry, Written, read_written
 from almass_py.pesticides import DAILY_NG, mass_unit
 
-MAX_GROUPS, MAX_DAYS = 200, 365
+MAX_DAYS = 365
 _MOST_ANIMALS, _MOST_EXPOSURE = 1e9, 1e11
 _PROBLEMS_SHOWN = 10
 _OTHER_NAMES = {"chronic-oral": CHRONIC, "feeding": CHRONIC, "contact": ACUTE_CONTACT}
@@ -24,17 +25,19 @@ def read_groups(paths: Sequence[Path], tests: Sequence[str], *, ng_per_unit: flo
     """The groups of all files. `tests` has the kind of test in each file, or "" where the user gave none."""
     if ng_per_unit is not None and not 0 < ng_per_unit < math.inf:
         raise InputError(f"--ng-per-unit is {ng_per_unit:g}. Give a number above 0.")
-    problems, groups = Problems(), []
+    problems, groups = Problems(), list[Group]()
     for number, (path, test) in enumerate(zip(paths, tests, strict=True), 1):
         with problems.collect():
             found = read_written(path)
             if not 0 < len(found) <= MAX_GROUPS:
                 raise InputError(f"{path} has {len(found)} groups. Give from 1 to {MAX_GROUPS}.")
+            first = len(groups)
             label = path.stem if len({one.stem for one in paths}) == len(paths) else f"file {number}"
             for written in found:
                 with problems.collect():
                     group = _group(written, path, test, ng_per_unit, steps)
                     groups.append(dataclasses.replace(group, name=f"{label}: " * (len(paths) > 1) + group.name))
+            refuse_references(groups[first:], str(path))
     if problems.found:
         raise InputError(*problems.found[:_PROBLEMS_SHOWN])
     return groups
@@ -47,6 +50,8 @@ def _group(written: Written, path: Path, asked: str, ng_per_unit: float | None, 
     _check_exposures(exposures, written.name, path)
     mass = mass_unit(written.unit) if written.unit else (1.0, True)
     test = _test(written.test or asked or CHRONIC, path)
+    if asked and _test(asked, path) != test:
+        raise InputError(f"{path} says that '{written.name}' had the test {test}. Leave out --test {asked}.")
     if mass and not mass[1] and re.search("bee", written.unit, re.IGNORECASE) and not (written.test or asked):
         raise InputError(
             f"{path}: the exposure is in {written.unit}, which is a single dose. Add --test acute-oral or "
@@ -61,7 +66,15 @@ def _group(written: Written, path: Path, asked: str, ng_per_unit: float | None, 
         days, levels = np.repeat(days, 2)[1:], np.repeat(levels, 2)[:-1]
     count_days, alive = np.array(list(dict.fromkeys(entry[:2] for entry in counts))).T
     unit = DAILY_NG if mass or ng_per_unit else written.unit
-    return Group(written.name, test, unit, count_days, alive, days, levels * (ng_per_unit or (mass[0] if mass else 1)))
+    levels = levels * (ng_per_unit or (mass[0] if mass else 1))
+    guesses = []
+    if not (written.test or asked or (written.unit and mass and mass[1])):
+        guesses.append(f"{path.name} names no test, so it is taken as chronic feeding. For a single dose, add --test.")
+    if not (written.unit or ng_per_unit):
+        guesses.append(f"{path.name} gives no unit of exposure, so ng a bee is taken. For µg, add --ng-per-unit 1000.")
+    if not written.time_unit:
+        guesses.append(f"{path.name} gives no unit of time, so days are taken. For hours, add [h] to that heading.")
+    return Group(written.name, test, unit, count_days, alive, days, levels, tuple(guesses))
 
 
 def _test(written: str, path: Path) -> str:

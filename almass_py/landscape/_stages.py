@@ -47,6 +47,12 @@ class StageScale:
     def times_flowering(self) -> bool:
         return bool(len(self.listed) and self.listed[0] <= FIRST_FLOWERS <= self.listed[-1])
 
+    @property
+    def winter_stage(self) -> int | None:
+        """The stage at which a winter crop stands on 1 January. It has passed the earlier ones in autumn."""
+        is_under_way = len(self.listed) and self.listed[0] > 0 and self._sown is None and self._marks[0] <= 1
+        return int(self.listed[0]) if is_under_way else None
+
     def interception(self, bbch: Days) -> Floats:
         """The share of a spray that the canopy holds."""
         return self._interception[bbch]

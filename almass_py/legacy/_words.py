@@ -1,5 +1,6 @@
 """ALMaSS's usual text file: words between white space, with a count before each list."""
 
+import itertools
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -16,11 +17,12 @@ LARGEST_INTEGER = 2**31 - 1
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.][0-9]*)?|[.][0-9]+)(?:[eE][-+]?[0-9]+)?")
 # What R and spreadsheets put round and between the words.
 _AS_SPACE = str.maketrans('";', "  ")
+_MOST_COMMENTED_BYTES, _WORDS_BEFORE_A_TABLE = 10_000_000, 100_000
 
 
 def read_commented(path: Path) -> str:
     """The text of a file whose comments or captions may be in any code page."""
-    content = read_bytes(path)
+    content = read_bytes(path, _MOST_COMMENTED_BYTES)
     try:
         return decode(content, str(path))
     except InputError:
@@ -43,7 +45,7 @@ class Words:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._text = read_text(path).translate(_AS_SPACE)
-        self.words = self._text.split()
+        self.words = self._text.split(maxsplit=_WORDS_BEFORE_A_TABLE)  # the rest waits until its count is checked
         self._next = 0
 
     @property
@@ -51,15 +53,13 @@ class Words:
         return len(self.words) - self._next
 
     def first_line(self) -> list[str]:
-        return self._text.lstrip().partition("\n")[0].split()
+        return self._text.lstrip()[:1000].partition("\n")[0].split()
 
     def where(self, index: int | None = None) -> str:
         """The place of a word, by default of the last one taken."""
         before = self._next - 1 if index is None else index
-        for line, text in enumerate(self._text.split("\n"), 1):
-            before -= len(text.split())
-            if before < 0:
-                return f"{self.path}, line {line}"
+        for word in itertools.islice(re.finditer(r"\S+", self._text), max(before, 0), None):
+            return f"{self.path}, line {self._text.count(chr(10), 0, word.start()) + 1}"
         return str(self.path)
 
     def peek(self) -> str:
@@ -83,6 +83,7 @@ class Words:
 
     def rows(self, count: int, columns: tuple[str, ...]) -> "Rows":
         """The rest of the file, which must be so many rows."""
+        self.words = self._text.split(maxsplit=self._next + count * len(columns))
         if self.left != count * len(columns):
             raise InputError(self._misfit(count, columns))
         start, self._next = self._next, len(self.words)
@@ -90,8 +91,8 @@ class Words:
 
     def _misfit(self, count: int, columns: tuple[str, ...]) -> str:
         seen = 0
-        for line, text in enumerate(self._text.split("\n"), 1):
-            width = len(text.split())
+        for line, text in enumerate(re.finditer(r"(?m)^.*", self._text), 1):
+            width = len(text[0].split(maxsplit=_WORDS_BEFORE_A_TABLE))
             if seen >= self._next and width % len(columns):
                 return (
                     f"{self.path}, line {line} has {width} values where {len(columns)} are due ({' '.join(columns)}). "
@@ -99,7 +100,7 @@ class Words:
                 )
             seen += width
         return (
-            f"{self.path} announces {count:,} rows, but {self.left / len(columns):,.0f} follow. "
+            f"{self.path} announces {count:,} rows, but {(seen - self._next) / len(columns):,.0f} follow. "
             "Correct the count, or copy the file again if it is cut short."
         )
 

@@ -1,12 +1,13 @@
 """The days on which each field is treated. The year's weather is known on 1 January, so all are settled then."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from almass_py.core import DAYS_PER_YEAR, Key, generator
-from almass_py.landscape import Season
+from almass_py.landscape import Habitats, Season
 from almass_py.pesticides._applications import Application
 
 Indices = NDArray[np.int64]
@@ -45,6 +46,19 @@ def schedule(application: Application, crop: str, fields: Indices, season: Seaso
     if application.if_missed != "skip":
         days[unfit, 0] = closes[unfit]
     return Schedule(application, crop, fields, days, unfit)
+
+
+def autumn_notices(application: Application, crop: str, habitats: Habitats) -> Iterator[str]:
+    """A field has one crop in each calendar year, so a winter crop's autumn stages are not simulated."""
+    flora = habitats.flora
+    scale = flora.scales.get(flora.staged_plant(crop))
+    if scale and application.bbch and (winter := scale.winter_stage) and application.bbch[0] <= winter:
+        first, last = application.bbch
+        yield (
+            f"BBCH {first} to {last} of {crop} begins in autumn, but that crop is simulated only from 1 January, at "
+            f"BBCH {winter}. So {application.substance} is sprayed between then and BBCH {last}, and not in autumn. "
+            'For an autumn spray, give a date in place of bbch, such as day = "10-01".'
+        )
 
 
 def _from_a_day(application: Application, bloom: tuple[int, int] | None, shift: Indices) -> Indices:

@@ -5,6 +5,7 @@ from almass_py.tables._numbers import readings as readings
 from almass_py.tables._read import Header as Header, find_headers as find_headers, read_rows as read_rows, read_table
 from almass_py.tables._sheets import (
     Sheet as Sheet,
+    check_cells as check_cells,
     is_workbook as is_workbook,
     refuse_other_workbooks as refuse_other_workbooks,
     sheets_of as sheets_of,

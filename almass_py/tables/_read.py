@@ -18,6 +18,7 @@ from almass_py.tables._text import read_bytes
 
 _ROWS_SEARCHED = 200
 _NOTES_AT_AN_END = 5
+_MOST_MISFITS = 10_000
 _NUMBER_OR_DATE = re.compile(r"[-+]?\.?\d[-+\d.,:/ TZ]*")
 _VALUE_WITH_A_HASH = re.compile(r"#(?:N/A|NV$|REF!|VALUE!|DIV/0!|NAME\?|[0-9A-Fa-f]{6}$)")  # an error or a colour
 
@@ -151,6 +152,8 @@ def read_rows(
     if header.sheet.separator:
         check_cells(len(keep) * header.sheet.length, header.sheet.source)
     for line, cells in _data_rows(header, faults, short_is_a_fault=misfits is not None):
+        if len(faults) > _MOST_MISFITS:
+            raise InputError(next(fault for line, fault in faults.items() if line > after_line))
         if line > after_line:
             lines.append(line)
             rows.append(pick(cells if len(cells) >= width else cells + [""] * (width - len(cells))))

@@ -11,7 +11,7 @@ from almass_py.tables._text import decode, read_bytes
 
 _MAX_BYTES = 10_000_000
 _TOKENS = re.compile(
-    r'''(?P<skipped>\#[^\n]* | """(?:\\.|[^\\])*?"""+ | \'\'\'.*?\'\'\'+ | '[^'\n]*')
+    r'''(?P<skipped>\#[^\n]* | """(?:\\.|[^\\])*?"""+ | \'\'\'.*?\'\'\'+ | '[^'\n]*' | \\")
     | "(?P<string>(?:\\[^\n]|[^"\\\n])* | [^"\n]*\\)"(?=[ \t]*(?:[,\]}\#=.\n]|\Z))
     | (?<![\w-])(?P<key>[\w-]+)(?=[ \t]*=)
     | (?P<hard_space>\xa0)''',

@@ -7,6 +7,7 @@ import bisect
 import re
 
 from almass_py.core import InputError
+from almass_py.tables import check_cells
 
 _DAYS_HEADER = re.compile(r"(?im)^@ *DATE +[A-Z]")
 # A number that fills its column touches the one before, which has one decimal.
@@ -31,6 +32,7 @@ def as_table(lines: list[str], name: str) -> str:
         elif "DATE" not in ends:
             written.append("\t".join(re.sub(r"^-99(\.0*)?$", "NA", cell) for cell in line.removeprefix("@").split()))
         elif not columns:
+            check_cells(2 * len(ends) * len(lines), name)
             columns = [heading for heading in ends if heading != "DATE"]
             written.append("\t".join(["@DATE", *columns, *(f"{heading} flag" for heading in columns)]))
         else:

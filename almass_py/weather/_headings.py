@@ -18,6 +18,8 @@ _LOGGERS_SUFFIX = re.compile(r"(?i)\s*\((?:LGR|SEN) S/N.*\)$|(?<=_mm|_ms|_in)_(?
 # Beside a plain column for the same thing, these short headings mean something else, or are left over.
 _NO_SIGN_BESIDE = {"rain": {"tp", "pr"}, "wind": {"u10"}}
 _POSITION = ("latitude", "longitude")  # these also head the small table above some headers
+_ALL_ROLES = [role for one in (PLAIN, *PROVIDERS) for role in one.headings.items() if role[0] not in _POSITION]
+_ALL_NAMES = {name for _, names in _ALL_ROLES for name in names.split()}
 
 
 class Role(NamedTuple):
@@ -70,10 +72,10 @@ def count_known(cells: list[str], chosen: Columns) -> int:
     return sum(_is_known(cell) or column_name(cell) in named for cell in cells if re.search(r"[^\W\d]", cell))
 
 
-@functools.lru_cache(maxsize=1024)
 def _is_known(cell: str) -> bool:
-    roles = (role for provider in (PLAIN, *PROVIDERS) for role in provider.headings.items())
-    return len(cell) < 80 and any(_match(cell, role, names) for role, names in roles if role not in _POSITION)
+    if len(cell) >= 80 or not any(name in _ALL_NAMES for name, _ in _readings(cell)):
+        return False
+    return any(_match(cell, role, names) for role, names in _ALL_ROLES)
 
 
 def provider_of(header: Header) -> Provider:

@@ -102,7 +102,7 @@ def test_survival_under_a_changing_exposure_meets_a_numerical_integration(kd):
 
 def test_a_test_without_an_effect_is_not_fitted(tmp_path):
     path = tmp_path / "a.csv"
-    path.write_text("group,day,alive,exposure\nc,0,30,0\nc,2,29,0\nt,0,30,100\nt,2,28,100\n")
+    path.write_text("group,day,alive,exposure\nc,0,30,0\nc,10,29,0\nt,0,30,100\nt,10,28,100\n")
     with pytest.raises(InputError, match="highest dose as a limit"):
         fit_substance(path)
 

@@ -2,6 +2,7 @@ import pytest
 
 from almass_py import InputError
 from almass_py.laboratory import read_groups
+from almass_py.laboratory._doubts import without_a_rise
 
 HEADER = "group,day,alive,exposure\n"
 ROWS = "C,0,20,0\nC,1,19,0\nT,0,20,1500\nT,1,7,1500\n"
@@ -10,6 +11,7 @@ OPENGUTS = (
     "A test\n\nSurvival time [d]\tC\tT\n0\t20\t20\n1\t19\t7\n2\t-\t-\n\n"
     "Concentration unit:\tug/bee/day\nConcentration time [d]\tT\tC\n0\t1.5\t0\n"
 )
+WRITE_TABLE = '"replicate" "time" "Nsurv" "conc"\n"1" "C" 0 20 0\n"2" "C" 1 19 0\n"3" "T" 0 20 1500\n"4" "T" 1 7 1500\n'
 
 
 def read(tmp_path, text, test="", ng_per_unit=None, encoding="utf-8"):
@@ -31,6 +33,9 @@ def read(tmp_path, text, test="", ng_per_unit=None, encoding="utf-8"):
         ("group,day,alive,exposure,unit\n" + IN_UG.replace("\n", ",ug/bee/d\n"), {}),
         ((HEADER + IN_UG).replace(",", ";").replace(".", ","), {"ng_per_unit": 1000}),
         (OPENGUTS, {}),
+        ("replicate,time,Nsurv,conc\n" + IN_UG, {"ng_per_unit": 1000}),
+        ("replicate,time,Nsurv,conc\n" + ROWS.replace(",19,0", ",19,NA") + "T,0.5,NA,1500\n", {"ng_per_unit": 1}),
+        (WRITE_TABLE, {"ng_per_unit": 1}),
         (OPENGUTS.replace("\t", "   "), {}),
         (OPENGUTS.replace("\t", ";").replace(".", ","), {}),
         (OPENGUTS.replace("ug/bee/day", "mg/kg").replace("1.5", "50"), {"ng_per_unit": 30}),
@@ -65,6 +70,10 @@ def test_replicates_are_groups(tmp_path):
         (HEADER + ROWS + "U,1,3,10\n", "on day 0"),
         (HEADER + ROWS.replace("1500", ""), "'T' has no exposure"),
         (HEADER + ROWS * 6000, "limit of 20000 rows"),
+        (HEADER + ROWS + "Toxic reference,0,20,5\nToxic reference,1,2,5\n", "'Toxic reference' had another substance"),
+        (HEADER + ROWS + "Positive control,0,20,0\nPositive control,1,2,0\n", "'Positive control' had another"),
+        (OPENGUTS.replace("\tC\tT", "".join(f"\tT{n}" for n in range(8000))), "limit of 1,000 columns"),
+        (OPENGUTS.replace("\tC\tT", "".join(f"\tT{n}" for n in range(201))), "limit of 200 groups"),
         ("group,day,dead,exposure\n" + ROWS, "needs the columns"),
         ("group,day,alive (%),exposure\n" + ROWS, "is a share"),
         ("group,time,alive,exposure\n" + ROWS.replace(",1,", ",48,"), "days or hours"),
@@ -77,3 +86,36 @@ def test_replicates_are_groups(tmp_path):
 def test_a_table_that_could_be_misread_is_refused(tmp_path, text, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path, text)
+
+
+def test_morse_replicates_that_share_their_labels_are_told_apart_by_dose(tmp_path):
+    rows = "".join(f"{dose},{day},{9 - day},{cage}\n" for dose in (0, 5) for cage in "AB" for day in (0, 1))
+    groups = read(tmp_path, "conc,time,Nsurv,replicate\n" + rows, ng_per_unit=1)
+    assert [group.name for group in groups] == ["0 A", "0 B", "5 A", "5 B"]
+    assert "so days are taken" in groups[0].guesses[-1]
+
+
+def test_a_test_that_contradicts_the_file_is_refused(tmp_path):
+    with pytest.raises(InputError, match="Leave out --test acute-oral"):
+        read(tmp_path, "group,day,alive,exposure,test\n" + ROWS.replace("\n", ",chronic\n"), test="acute-oral")
+
+
+def ends(tmp_path, days, start=30, **groups):
+    rows = (f"{name},0,{start},{dose}\n{name},{days},{alive},{dose}\n" for name, (dose, alive) in groups.items())
+    (tmp_path / "ends.csv").write_text(HEADER + "".join(rows), "utf-8")
+    return read_groups([tmp_path / "ends.csv"], [""], ng_per_unit=None, steps=False)
+
+
+@pytest.mark.parametrize(
+    ("days", "start", "groups", "advice"),
+    [
+        (10, 30, {"C": (0, 29), "T": (250, 28)}, 'chronic_ldd50_ng = "> 250 ng"'),
+        (2, 30, {"C": (0, 29), "T": (250, 28)}, "Nor does the test prove a limit"),
+        (10, 4, {"C": (0, 3), "T": (250, 3)}, "Nor does the test prove a limit"),
+        (10, 30, {"T1": (100, 1), "T2": (250, 1)}, "no dose here is known to be harmless"),
+        (10, 30, {"C": (0, 29), "R": (1, 0), "T1": (100, 29), "T2": (250, 28), "T3": (500, 1)}, "'R' may not belong"),
+    ],
+)
+def test_a_limit_is_advised_only_where_the_counts_prove_it(tmp_path, days, start, groups, advice):
+    told = without_a_rise(ends(tmp_path, days, start, **groups))
+    assert advice in told and ('">' in told) == ('">' in advice)

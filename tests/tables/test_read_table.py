@@ -143,3 +143,19 @@ def test_a_missing_header_is_called_so(tmp_path):
     (path := tmp_path / "t.csv").write_text("10,hedge\n20,water\n")
     with pytest.raises(InputError, match="header row is missing.*names code, habitat"):
         read_table(path, columns=["code", "habitat"])
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        ("a,b\n" + "\n" * 3_000_001, "3,000,000 lines"),
+        ("a,b\n" + "1," * 60_000, "100,000 characters"),
+        ("a," * 1001 + "\n1", "1,000 columns"),
+        ("a," * 1000 + "\n1" * 30_000, "20,000,000 cells"),
+    ],
+    ids=range(4),
+)
+def test_a_table_past_a_limit_is_refused(tmp_path, text, limit):
+    (tmp_path / "large.csv").write_text(text, "ascii")
+    with pytest.raises(InputError, match=f"limit of {limit}"):
+        read_table(tmp_path / "large.csv", columns=["a"])

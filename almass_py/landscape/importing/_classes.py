@@ -150,7 +150,7 @@ def _explain(classes: pd.DataFrame, source: Source, out: Path | None) -> str:
     if len(missing) == len(classes):
         fix = f"It knows none of the classes. Is --legend{' or --column' if source.column else ''} wrong? If not: {fix}"
     else:
-        fix += f" To give them all one habitat instead, add it to the legend's name, as in {source.legend.name}+bare."
+        fix += f" If none is a crop or a home to bees, {source.legend.name}+bare makes them all bare ground."
     stems = Counter(found[0] for code in missing["code"] if (found := re.match(r"[^\W\d_]+(?=[ _-]?\d)", code)))
     if numbered := [f"{stem}*" for stem, count in stems.most_common(3) if count > 1 or source.legend.knows(stem)]:
         fix += f" One row with a code such as {' or '.join(numbered)} covers all the codes that begin so."

@@ -39,19 +39,36 @@ def share_known(codes: Sequence[str], knows: Callable[[str], bool]) -> float:
 
 
 def class_column(columns: Columns, legend: Legend, otherwise: str | None) -> str:
-    """The only column, or the one whose values the legend knows best."""
+    """The only column, or the one whose values the legend mostly knows, if no other could be meant."""
     shares = {name: share_known(codes, legend.knows) for name, codes in columns.items()}
-    if otherwise and max(shares.values()) <= 0.5:
+    # A legend with the code 1 knows every column that only says yes or no.
+    likely = [name for name, share in shares.items() if share > 0.5 and not set(columns[name]) <= {"0", "1", ""}]
+    if otherwise and not likely:
         return otherwise
-    best = [name for name, share in shares.items() if share == max(shares.values())]
-    agree = len({tuple(legend.habitats(columns[name])) for name in best}) == 1
-    if len(columns) == 1 or (shares[best[0]] > 0.5 and agree):
-        return best[0]
-    examples = {name: ", ".join(list(filter(None, dict.fromkeys(codes)))[:3])[:50] for name, codes in columns.items()}
-    listed = "".join(f"\n  {name}: {example}" for name, example in list(examples.items())[:40])
+    if len(columns) == 1:
+        return next(iter(columns))
+    if likely := [name for name in likely if not _CROP_COLUMN.fullmatch(name)] or likely:
+        best = max(likely, key=shares.__getitem__)
+        is_one_number = len(set(columns[best])) == 1 and columns[best][0].isdecimal()  # such as a year or a region
+        rivals = [name for name, share in shares.items() if share] if is_one_number else likely
+        if all(_agree(columns[best], columns[name], legend) for name in rivals):
+            return best
+    listed = "".join(f"\n  {name}: {_some_values(columns[name], legend)}" for name in list(columns)[:40])
     raise InputError(
         f"say with --column which column holds the classes. These are its columns and some values:{listed}"
     )
+
+
+def _agree(one: Sequence[str], other: Sequence[str], legend: Legend) -> bool:
+    pairs = [pair for pair in set(zip(one, other, strict=True)) if all(map(legend.knows, pair))]
+    return bool(pairs) and all(len(set(legend.habitats(pair))) == 1 for pair in pairs)
+
+
+def _some_values(codes: Sequence[str], legend: Legend) -> str:
+    distinct = list(filter(None, dict.fromkeys(codes)))
+    unknown = [code for code in distinct if not legend.knows(code)]
+    lacks = f" (the legend lacks {', '.join(unknown[:5])[:50]})" if 0 < len(unknown) < len(distinct) else ""
+    return ", ".join(distinct[:3])[:50] + lacks
 
 
 def crop_columns(names: Sequence[str], pattern: str | None) -> dict[str, str]:
@@ -61,6 +78,8 @@ def crop_columns(names: Sequence[str], pattern: str | None) -> dict[str, str]:
     else:
         parts = [] if pattern == NO_COLUMNS else [part.strip().lower() for part in pattern.split(",")]
         found = [name for name in names if any(fnmatch.fnmatchcase(name.lower(), part) for part in parts)]
+        if found and (unmatched := [part for part in parts if not fnmatch.filter(map(str.lower, names), part)]):
+            raise InputError(f"no column matches '{unmatched[0]}' of --crop-columns. {suggestion(unmatched[0], names)}")
     ours: dict[str, str] = {}
     for name in found:
         if name.lower() in _ROTATION_COLUMNS:

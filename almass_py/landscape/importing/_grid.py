@@ -22,7 +22,7 @@ METRES_PER_DEGREE = 111_000  # at most, roughly
 # A projection is kept if it is this true at the centre. National grids and continental equal-area ones are.
 _MAX_AREA_ERROR = 0.005
 _MAX_LENGTH_ERROR = 0.02
-_HOW_TO_CUT = "Give --bounds, or a centre (--centre, or --latitude and --longitude) and --size-km."
+HOW_TO_CUT = "Give --bounds, or a centre (--centre, or --latitude and --longitude) and --size-km."
 
 
 class Window(NamedTuple):
@@ -47,7 +47,7 @@ class Window(NamedTuple):
             raise InputError("--latitude and --longitude go together. Give both.")
         ways = [self.bounds, self.centre, self.latitude, None if self.bounds is None else self.size_km]
         if sum(way is not None for way in ways) > 1:
-            raise InputError(f"The window is given in two ways. {_HOW_TO_CUT}")
+            raise InputError(f"The window is given in two ways. {HOW_TO_CUT}")
         if self.bounds is not None and not _is_box(self.bounds):
             raise InputError("--bounds takes XMIN YMIN XMAX YMAX, with XMIN below XMAX and YMIN below YMAX.")
         if self.centre is not None and not (len(self.centre) == 2 and np.isfinite(self.centre).all()):
@@ -145,7 +145,7 @@ def _check_sides(width: float, height: float, crs: CRS, whole_map: Box | None) -
     try:
         check_size(*np.nan_to_num([width, height], nan=math.inf, posinf=math.inf))
     except InputError as error:
-        fix = f" The first file covers {describe_box(whole_map, crs)}. {_HOW_TO_CUT}" if whole_map else ""
+        fix = f" The first file covers {describe_box(whole_map, crs)}. {HOW_TO_CUT}" if whole_map else ""
         raise InputError(f"{error}{fix}") from None
 
 

@@ -20,7 +20,7 @@ from almass_py.landscape._landscape import Landscape
 from almass_py.landscape._settings import MAX_EDGE_WIDTH_M
 from almass_py.landscape.importing._classes import with_habitats
 from almass_py.landscape.importing._columns import ExtraColumns
-from almass_py.landscape.importing._grid import Grid, Window, lay_grid
+from almass_py.landscape.importing._grid import HOW_TO_CUT, Grid, Window, lay_grid
 from almass_py.landscape.importing._legend import MAX_WIDTH_M, habitat_name
 from almass_py.landscape.importing._notices import on_habitats, on_nest_sites, on_window
 from almass_py.landscape.importing._open import PathLike, PerFile, open_sources
@@ -97,6 +97,8 @@ def import_landscape(
     del canvas
     if field_edges:
         landscape = _with_edges(landscape, field_edges, edge_width_m, edge_share)
+    elif (edge_width_m, edge_share) != (2, 1):
+        landscape.notices += ("--edge-width-m and --edge-share are not used, since --field-edges names no habitat.",)
     landscape.notices += tuple(on_nest_sites(landscape.polygons, sources, grid))
     if folder is not None:
         landscape.save(folder, force=force)
@@ -126,8 +128,8 @@ def _grid(sources: Sequence[Source], window: Window) -> tuple[Grid, list[str]]:
     """The grid, and notices on it. A land-cover map is often too large to be the window, unlike the parcels on it."""
     try:
         return _grid_on(sources[0], window)
-    except InputError:
-        for source in sources[1:] if window.is_whole_map else ():
+    except InputError as error:
+        for source in sources[1:] if window.is_whole_map and HOW_TO_CUT in str(error) else ():
             with suppress(InputError):
                 grid, notices = _grid_on(source, window)
                 return grid, [

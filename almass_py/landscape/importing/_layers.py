@@ -54,8 +54,11 @@ def read_features(
         options: dict[str, Any] = {"layer": layer, "bbox": box, "return_fids": True, "force_2d": True}
         if file.suffix == ".shp":
             options["ADJUST_TYPE"] = "YES"  # or wide columns of whole numbers are taken for fractions
+        most = MAX_POLYGONS + 1 - len(geometries)
         with _reading(file):
-            meta, ids, found, fields = pyogrio.raw.read(file.address, columns=wanted, **options)
+            meta, ids, found, fields = pyogrio.raw.read(file.address, columns=wanted, max_features=most, **options)
+            if len(found) == most:
+                raise InputError(f"{file.path} has over {MAX_POLYGONS:,} features there. Choose a smaller window.")
             for name, declared, values in zip(meta["fields"], meta["dtypes"], fields, strict=True):
                 if declared == "int64" and values.dtype.kind == "f" and (abs(values) >= _EXACT_UP_TO).any():
                     values = _whole_numbers(file, name, ids, options)
@@ -63,8 +66,6 @@ def read_features(
         geometries.extend(found)
         for texts in columns.values():
             texts += [""] * (len(geometries) - len(texts))
-    if len(geometries) > MAX_POLYGONS:
-        raise InputError(f"{file.path} has over {MAX_POLYGONS:,} features there. Choose a smaller window.")
     return shapely.from_wkb(np.array(geometries, object), on_invalid="fix"), columns
 
 

@@ -44,6 +44,7 @@ class MapFile:
     member: str | None = None  # its name in a zip file
     is_gzipped: bool = False
     is_from_archive: bool = False
+    is_named: bool = False  # --layer chose it from an archive, and so need not fit one of its layers
 
     @property
     def address(self) -> str:
@@ -137,7 +138,8 @@ def _one_level_in(file: MapFile, packing: str, scratch: Path) -> MapFile:
         return replace(file, stored=_archives.expand(file.stored, packing, scratch))
     names = _archives.members(file.stored, packing)
     member, layer = _choose_member(file, names)
-    file = replace(file, layer=layer, is_from_archive=True)
+    is_named = file.is_named or (layer or "").casefold() in _spellings(_tidy(member))
+    file = replace(file, layer=layer, is_from_archive=True, is_named=is_named)
     if packing == "folder":
         return replace(file, stored=file.stored / member)
     # GDAL reads a zipped map where it is, which spares unpacking a large one.

@@ -15,6 +15,7 @@ from xml.sax.saxutils import quoteattr
 from almass_py.core import InputError
 from almass_py.landscape.importing._map_file import MapFile
 
+_MAX_BYTES = 1_000_000_000  # it is held in memory
 _CORNERS = ("minlon", "minlat", "maxlon", "maxlat")
 
 
@@ -30,6 +31,12 @@ def tidied_osm(file: MapFile, target: Path) -> tuple[MapFile, list[str]]:
     """The file written anew at `target`, and remarks on what it lacks."""
     content = _Content()
     with file.opened() as stream:
+        if stream.seek(_MAX_BYTES) and stream.read(1):
+            raise InputError(
+                f"{file.path} holds more than the limit of {_MAX_BYTES // 10**6:,} MB of XML or JSON. "
+                "Download the region as PBF, or a smaller area."
+            )
+        stream.seek(0)
         try:
             if file.head().lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
                 content.read_json(json.load(stream))

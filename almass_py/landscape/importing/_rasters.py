@@ -50,6 +50,8 @@ def _opened(file: MapFile, **options: str) -> Iterator[Any]:
 class RasterSource(Source):
     def __init__(self, file: MapFile, reading: Reading) -> None:
         super().__init__(file, reading)
+        if reading.column and "column" not in reading.shared:
+            self.note(f"--column {reading.column} is not used, since a raster's classes are its cell values.")
         self._options, self._wanted_band = self._choose_table()
         with _opened(file, **self._options) as raster:
             if raster.transform.is_identity or raster.transform.is_degenerate:
@@ -119,6 +121,10 @@ class RasterSource(Source):
     def _choose_band(self, raster: Any) -> int:
         bands = [band for band in raster.indexes if raster.colorinterp[band - 1] != ColorInterp.alpha]
         if len(bands) == 1:
+            own = ("", "1", raster.descriptions[0], raster.tags().get("IDENTIFIER"), self.file.own_name.stem)
+            is_met = (self._wanted_band or "").casefold() in (name.casefold() for name in own if name is not None)
+            if not (is_met or self.file.is_named or "layer" in self.reading.shared):
+                raise InputError(f"{self.file.path} has only one band. Leave out --layer {self._wanted_band}.")
             return bands[0]
         for band in bands:
             if self._wanted_band and self._wanted_band in (str(band), raster.descriptions[band - 1]):

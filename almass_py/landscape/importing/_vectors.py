@@ -75,7 +75,7 @@ class VectorSource(Source):
         wanted, names = self.file.layer, list(layers)
         if not layers:
             raise InputError("it has no layer with geometry.")
-        may_ignore = "layer" in self.reading.shared or self.file.is_from_archive
+        may_ignore = "layer" in self.reading.shared or self.file.is_named
         if wanted is None or (may_ignore and wanted.lower() not in map(str.lower, names)):
             if set(_OSM_LAYERS) <= set(names) and (self.file.is_osm or self.legend.tag_keys):
                 return _OSM_LAYERS

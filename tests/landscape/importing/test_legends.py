@@ -25,6 +25,8 @@ from tests.landscape.importing.maps import (
     ("legend", "code", "habitat"),
     [
         ("swat", "CANP", "oilseed_rape"),
+        ("swat", "cocb", "fallow"),  # cocklebur
+        ("swat", "riwf", "riparian"),
         ("corine", "311", "deciduous_forest"),
         ("corine", "23", "deciduous_forest"),  # the same class in the official rasters
         ("worldcover", "40", "arable"),
@@ -216,3 +218,27 @@ def test_a_class_that_the_legend_blanks_is_named_with_its_area(tmp_path, name):
     assert "unmapped" not in notices
     with pytest.raises(InputError, match=r"(?s)^Nothing in the window was given a habitat.*3399000000 \(0.50 ha\)"):
         import_landscape(path, legend="hcat", bounds=square(150, 0, 50, 100).bounds)
+
+
+@pytest.mark.parametrize(
+    ("crops", "other", "message"),
+    [
+        ([10, 20, 99], [1, 1, 1], "1 class is not in the legend.*99"),
+        ([10, 20, 99], [1, 20, 10], "say with --column.*the legend lacks 99"),
+        ([10, 98, 99], [20, 20, 20], "say with --column"),
+        ([97, 98, 99], [1, 1, 1], "say with --column"),
+    ],
+)
+def test_another_column_is_not_taken_because_the_classes_do_not_fit(tmp_path, crops, other, message):
+    fields = write_vector(tmp_path / "a.gpkg", [square(x, 0, 10) for x in (0, 10, 20)], crop=crops, other=other)
+    legend = write_legend(tmp_path / "legend.csv", "code,habitat\n1,barley\n10,oilseed_rape\n20,wheat\n")
+    with pytest.raises(InputError, match=f"(?s){message}"):
+        import_landscape(fields, legend=legend)
+
+
+def test_no_option_is_dropped_without_a_word(tmp_path):
+    raster = write_raster(tmp_path / "a.tif", np.full((2, 2), 40, "u1"))
+    told = said(import_landscape(raster, legend="worldcover", column="crop", edge_share=0.5))
+    assert "--column crop is not used" in told and "--edge-share are not used" in told
+    with pytest.raises(InputError, match="only one band"):
+        import_landscape(raster, legend="worldcover", layer="2")
