@@ -16,7 +16,7 @@ from almass_py.pesticides._loads import Load, seed_load, spray_load
 from almass_py.pesticides._notices import substance_notices, unused_keys
 from almass_py.pesticides._operations import missed_sprays, not_applied, sprays_out_of_flower
 from almass_py.pesticides._residues import YearExposure
-from almass_py.pesticides._schedule import Schedule, schedule
+from almass_py.pesticides._schedule import Schedule, autumn_notices, schedule
 from almass_py.pesticides._sublethal import sublethal_table
 from almass_py.pesticides._substances import Substance, definitions, resolve_for
 from almass_py.pesticides._toxicity import toxicity_table
@@ -164,6 +164,7 @@ class Exposure:
 
     def _notices(self, written: Mapping[str, Substance], species: str) -> Iterator[str]:
         yield from filter(None, map(rate_question, self.applications))
+        yield from (text for use in self.applications for text in autumn_notices(use, self._farmland.habitats))
         defined = definitions(written, Problems(), species)
         for name, used in self.substances.items():
             uses = [use for use in self.applications if use.substance == name]

@@ -48,17 +48,17 @@ def schedule(application: Application, crop: str, fields: Indices, season: Seaso
     return Schedule(application, crop, fields, days, unfit)
 
 
-def autumn_notices(application: Application, crop: str, habitats: Habitats) -> Iterator[str]:
+def autumn_notices(use: Application, habitats: Habitats) -> Iterator[str]:
     """A field has one crop in each calendar year, so a winter crop's autumn stages are not simulated."""
-    flora = habitats.flora
-    scale = flora.scales.get(flora.staged_plant(crop))
-    if scale and application.bbch and (winter := scale.winter_stage) and application.bbch[0] <= winter:
-        first, last = application.bbch
-        yield (
-            f"BBCH {first} to {last} of {crop} begins in autumn, but that crop is simulated only from 1 January, at "
-            f"BBCH {winter}. So {application.substance} is sprayed between then and BBCH {last}, and not in autumn. "
-            'For an autumn spray, give a date in place of bbch, such as day = "10-01".'
-        )
+    for crop in use.crops:
+        scale = habitats.flora.scales.get(habitats.flora.staged_plant(crop))
+        if use.bbch and scale and (winter := scale.winter_stage) and use.bbch <= (winter, winter):
+            first, last = use.bbch
+            yield (
+                f"BBCH {first} to {last} of {crop} begins in autumn, but that crop is simulated only from 1 January, "
+                f"at BBCH {winter}. So {use.substance} is sprayed between then and the end of BBCH {last}, and not in "
+                'autumn. For an autumn spray, give a date in place of bbch, such as day = "10-01".'
+            )
 
 
 def _from_a_day(application: Application, bloom: tuple[int, int] | None, shift: Indices) -> Indices:

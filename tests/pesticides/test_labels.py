@@ -179,3 +179,17 @@ def test_a_window_is_read_as_labels_write_it(written):
 def test_a_wrong_label_is_refused(orchard, keys, message):
     with pytest.raises(InputError, match=message):
         Exposure([use(**keys)], {"x": LASTING}, None, orchard)
+
+
+@pytest.mark.parametrize(
+    ("crop", "window", "told"),
+    [
+        ("oilseed_rape", (10, 19), True),
+        ("wheat", (12, 30), True),
+        ("wheat", (21, 30), False),
+        ("orchard", (0, 9), False),
+    ],
+)
+def test_a_window_that_begins_in_autumn_is_told(fields, crop, window, told):
+    notices = Exposure([use(crop=crop, bbch=window)], {"x": LASTING}, None, fields).notices
+    assert any("begins in autumn" in notice for notice in notices) == told
