@@ -59,12 +59,9 @@ def _in_years(reached: Any, years: list[int]) -> pd.DataFrame:
 
 
 def _timing(use: Application) -> str:
-    if use.method == "seed":
-        return "on the seed"
-    sprays = counted(use.count or 1, "spray") + f" {use.interval_days} days apart" * bool(use.interval_days)
-    sprays += " of the floor" * (use.target == "floor")
-    when = "BBCH {} to {}".format(*use.bbch) if use.bbch else str(use.day)
-    return f"in {sprays} at {when}" + (f" {use.offset_days:+} days" if use.offset_days else "")
+    sprays = counted(use.count or 1, "spray") + " of the floor" * (use.target == "floor")
+    sprays += f" {use.interval_days} days apart" * bool(use.interval_days)
+    return use.when if use.method == "seed" else f"in {sprays} {use.when}"
 
 
 def _years(use: Application) -> str:

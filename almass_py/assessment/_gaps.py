@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from almass_py.assessment._design import Case
+from almass_py.assessment._design import Case, Design
 from almass_py.assessment._harvest import Harvest
 from almass_py.assessment._judging import VERDICTS, Judgement
 from almass_py.core import Unknown
@@ -41,12 +41,8 @@ class Gaps:
                 break
         return found
 
-    def _worst(self, gaps: Sequence[Unknown]) -> dict[str, Any]:
-        """Draws hold these already."""
-        return {} if self._design.study.uncertainty else {gap.name: gap.worst for gap in gaps if gap.worst is not None}
-
     def _at_their_worst(self, case: Case, gaps: Sequence[Unknown], judged: Judgement) -> Judgement:
-        worst = self._worst(gaps)
+        worst = worst_values(self._design, gaps)
         return self._run(case, worst, judged.numbers) if worst and judged.verdict != "exceeded" else judged
 
     def _would_settle(self, case: Case, gaps: Sequence[Unknown], harsh: Judgement) -> bool:
@@ -72,7 +68,9 @@ class Gaps:
         numbers, threshold = self._telling(harsh), self._design.study.threshold or 0
 
         def harm_with(open_gaps: Sequence[Unknown]) -> float:
-            values = {gap.name: gap.harmless for gap in gaps if gap not in open_gaps} | self._worst(open_gaps)
+            values = {gap.name: gap.harmless for gap in gaps if gap not in open_gaps} | worst_values(
+                self._design, open_gaps
+            )
             return float(np.nan_to_num(near_threshold(self._run(case, values, numbers).losses, threshold)).mean())
 
         without = harm_with(())
@@ -87,6 +85,11 @@ class Gaps:
         again.run(numbers, self._runner)
         self._harvest.add_failures(again, "With other values for its gaps")
         return Judgement(again, case, self._treatment)
+
+
+def worst_values(design: Design, gaps: Sequence[Unknown]) -> dict[str, Any]:
+    """Those of the missing tests. Draws hold them already."""
+    return {} if design.study.uncertainty else {gap.name: gap.worst for gap in gaps if gap.worst is not None}
 
 
 def near_threshold(losses: Values, threshold: float) -> Values:

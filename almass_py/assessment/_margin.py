@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from almass_py.assessment._design import Case
+from almass_py.assessment._gaps import worst_values
 from almass_py.assessment._harvest import Harvest
 from almass_py.assessment._judging import Judgement
 from almass_py.design import MarginOfSafety, has_a_rate
@@ -105,7 +106,8 @@ class MarginSearch:
         return self._trials[group, treatment, multiple]
 
     def _run(self, site: Case, treatment: str, multiple: float) -> Trial:
-        again = Harvest(self._design.only(site, treatment, multiple=multiple))
+        worst = worst_values(self._design, self._design.draws(site).gaps(treatment))
+        again = Harvest(self._design.only(site, treatment, fixed=worst, multiple=multiple))
         again.run(self._harvest.numbers, self._runner)
         self._harvest.add_failures(again, f"At {multiple:.3g} times the rate")
         judged = Judgement(again, site, treatment)

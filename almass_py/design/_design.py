@@ -237,11 +237,13 @@ def changes_more(study: StudyDesign, treatment: str) -> bool:
 
 
 def dropped_applications(study: StudyDesign, treatment: str) -> tuple[str, list[str]]:
-    """The treatment that this one is like, and its uses of substances or crops that this one has no more."""
+    """The treatment that this one is like, and its uses that this one has no more."""
     if (like := study.treatments[treatment].like) is None or not study.treatments[treatment].applications:
         return CONTROL, []
     before, now = (
-        dict.fromkeys(f"{use.substance} on {crop}" for use in study.variant(name).applications for crop in use.crops)
+        dict.fromkeys(
+            f"{use.substance} on {crop} {use.when}" for use in study.variant(name).applications for crop in use.crops
+        )
         for name in (like, treatment)
     )
     return like, [use for use in before if use not in now]

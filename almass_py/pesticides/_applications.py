@@ -209,6 +209,14 @@ class Application(Section):
         return self.method == "seed" or self.day in FLOWERING_TIMES
 
     @property
+    def when(self) -> str:
+        """Its timing, as words for a sentence."""
+        if self.method == "seed":
+            return "on the seed"
+        time = "BBCH {} to {}".format(*self.bbch) if self.bbch else self.day
+        return f"at {time}" + (f" {self.offset_days:+} days" if self.offset_days else "")
+
+    @property
     def may_precede_bloom(self) -> bool:
         """Whether a spray can fall on the crop before its flowers open."""
         if self.method == "seed" or self.target == "floor":

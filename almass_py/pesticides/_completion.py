@@ -128,7 +128,7 @@ def _adults(values: dict[str, Any]) -> dict[str, Any]:
     factor = 1.0
     if (contact := median_dose("contact", values)) and (is_partial or is_dossier(values)):
         factor = lethal_dose(CONTACT_LD50, model, values | {CONTACT_FACTOR[model]: 1}) / contact
-    return {CONTACT_FACTOR[model]: factor if factor < float("inf") else 1.0} | values
+    return {CONTACT_FACTOR[model]: min(max(factor, 1e-9), 1e9) if factor < float("inf") else 1.0} | values
 
 
 def _rest_of_guts(model: str, values: Values) -> dict[str, float]:
@@ -155,7 +155,7 @@ def _chosen_model(choice: str, given: Values) -> str:
     if choice == "effect_model" and is_dossier(given):
         fitted = [model for model in candidates if has_guts(model, given) or model == "threshold"]
         begun = [model for model in candidates if model in GUTS_KEYS]
-        candidates = fitted or ((begun or ["guts-it"]) if has_test("chronic", given) else candidates)
+        candidates = fitted or ((begun[:1] or ["guts-it"]) if has_test("chronic", given) else candidates)
     if len(candidates) > 1:
         raise InputError(f"there are values for {' and '.join(candidates)}. Choose one with {choice}.")
     return candidates[0] if candidates else "none"

@@ -110,6 +110,7 @@ def larval_curve(values: Values) -> tuple[float, float]:
     keys = measured or [str(deciding_endpoint("larval", values))]
     is_exact = LARVAL_LD50 in measured and not isinstance(values[LARVAL_LD50], Limit)
     median = values[LARVAL_LD50] if is_exact else min(_dose_on_curve("larval", key, values, 0.5) for key in keys)
-    low = [key for key in keys if not (is_exact and key == LARVAL_LD50)] or keys
+    bends = is_exact and any(key != LARVAL_LD50 and not isinstance(values[key], Limit) for key in keys)
+    low = [key for key in keys if not (bends and key == LARVAL_LD50)]
     tenth = min(_dose_on_curve("larval", key, values, 0.1) for key in low)
     return min(tenth, 0.999 * median), median

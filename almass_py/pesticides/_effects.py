@@ -18,6 +18,7 @@ from almass_py.pesticides._toxicity import (
     GUTS_IT,
     GUTS_SD,
     LOG_LOGISTIC,
+    NO_MODEL,
     THRESHOLD,
 )
 
@@ -77,16 +78,17 @@ def bear_the_day(bodies: NDArray, toxicity: NDArray) -> float:
 
 @kernel
 def _odds_of_dying(her: Row, toxicity: NDArray) -> float:
-    """Where some substances kill by a tolerance and others by a hazard, the two add along the steepest slope."""
+    """Where some substances kill by a tolerance and others by a hazard, the two add along the shallowest slope."""
     by_tolerance = float(max(her.peak_odds, her.lasting_odds))
     by_tolerance += her.contact_odds * (1 + by_tolerance)
     if her.hazard == 0:
         return by_tolerance
-    by_hazard, slope = math.expm1(her.hazard), 1.0
+    by_hazard, slope = math.expm1(her.hazard), math.inf
     if by_tolerance == 0:
         return by_hazard
     for substance in toxicity:
-        slope = max(slope, substance.slopes[BY_MOUTH], substance.slopes[BY_CONTACT])
+        if substance.model != NO_MODEL:
+            slope = min(slope, max(min(substance.slopes[BY_MOUTH], substance.slopes[BY_CONTACT]), 1.0))
     return (by_tolerance ** (1 / slope) + by_hazard ** (1 / slope)) ** slope
 
 

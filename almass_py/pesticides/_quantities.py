@@ -64,11 +64,18 @@ def _amounts(text: str) -> list[Amount]:
     return [one for one in found if one] if all(one and not one.sign for one in found) else []
 
 
+def _is_per_hectare(amount: Amount) -> bool:
+    return set(unit_words(amount.unit)[1:-1]) <= {"product", "formulation", "seed", "seeds"}
+
+
 def _grams_a_hectare(text: str) -> float:
     amounts = _amounts(text)
     by_area = [one for one in amounts if unit_words(one.unit)[-1:] == ["ha"]]
     contents = [one for one in amounts if one not in by_area]
-    if len(by_area) == 1 and len(contents) <= 1:
+    if re.search(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3} *(?:g|ml)\b", text, re.IGNORECASE):
+        raise InputError(f"{text!r} could have a decimal point or one between thousands. Write it with neither.")
+    is_diluted_twice = by_area and contents and _ACTIVE_SUBSTANCE.search(by_area[0].unit)
+    if len(by_area) == 1 and len(contents) <= 1 and not is_diluted_twice and _is_per_hectare(by_area[0]):
         (measure, *about), number = unit_words(by_area[0].unit), by_area[0].number
         if not contents and measure in _GRAMS and about == ["ha"]:
             return number * _GRAMS[measure]

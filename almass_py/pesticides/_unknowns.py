@@ -23,11 +23,11 @@ from almass_py.pesticides._dossier import (
     is_species,
     median_dose,
 )
-from almass_py.pesticides._endpoints import spell_dose
+from almass_py.pesticides._endpoints import Limit, spell_dose
 from almass_py.pesticides._fields import plain_name
 from almass_py.pesticides._kinetics import CONTACT_FACTOR, GUTS_KEYS
 from almass_py.pesticides._ranges import Range
-from almass_py.pesticides._substances import Substance, built_in_tables, definitions
+from almass_py.pesticides._substances import Substance, built_in_tables, definitions, with_file
 
 TEST_NAMES = {
     "oral": "an acute oral test",
@@ -40,6 +40,7 @@ _MOST_SENSITIVE = 20.0  # Osmia's contact LD50 of thiacloprid is 18 times below 
 _IN_FLOWER = (61, 69)  # BBCH
 _DAYS_OF_CHRONIC_TEST = 10
 _DEATH_MODELS = tuple(GUTS_KEYS)
+_GENERIC_IN_BUILT_INS = ("pollen_rud", "nectar_rud", "larval_species_factor")  # defaults, and no measurements
 _HARSH_FOR_LARVAE = "larvae harmed at lower doses"
 
 
@@ -48,9 +49,11 @@ def pesticide_unknowns(
 ) -> Iterator[Unknown]:
     """Those of the label, of the substances that it applies, and of any others in `substances`."""
     defined = definitions(substances, Problems(), species)
-    names = list(dict.fromkeys([*(use.substance for use in applications), *map(plain_name, substances)]))
+    own = {plain_name(name): with_file(table).given() for name, table in substances.items()}
+    names = list(dict.fromkeys([*(use.substance for use in applications), *own]))
     for name in names:
-        dossier = Dossier(name, defined[name].given(), species)
+        generic = set(_GENERIC_IN_BUILT_INS) - own.get(name, {}).keys() if name in built_in_tables() else ()
+        dossier = Dossier(name, {key: one for key, one in defined[name].given().items() if key not in generic}, species)
         yield from dossier.unknowns([use for use in applications if use.substance == name])
         if partners := [defined[other].group for other in names if other != name]:
             yield dossier.synergy(partners)
@@ -61,10 +64,13 @@ class Dossier:
     """What is known of one substance. `given` holds its keys before any default is filled in."""
 
     def __init__(self, name: str, given: Values, species: str = OSMIA) -> None:
-        self._name, self._given, self._species, self._group = name, given, species, given.get("group")
+        self._name, self._species, self._group = name, species, given.get("group")
+        self._given = _without_idle_limits(given)
         self._used = completed(given)
-        self._fits = [model for model in GUTS_KEYS if has_guts(model, given)]
-        self._has_curves = not self._fits and self._used["effect_model"] != "threshold"
+        self._lets_nothing_build_up = given.get("effect_model") in ("none", "log-logistic")
+        is_open = not self._lets_nothing_build_up and self._used["effect_model"] != "threshold"
+        self._fits = [model for model in GUTS_KEYS if is_open and has_guts(model, given)]
+        self._has_curves = is_open and not self._fits
 
     def unknowns(self, uses: Sequence[Application]) -> Iterator[Unknown]:
         yield from (unknown for test in TESTS for unknown in self._test(test))
@@ -79,6 +85,8 @@ class Dossier:
         """Clauses on what no range can stand in for."""
         if "caveat" in self._given:
             yield f"{self._name} comes with a doubt: {self._given['caveat'].removesuffix('.')}"
+        if self._lets_nothing_build_up:
+            yield f'{self._name} has the effect_model "{self._given["effect_model"]}", so no doses build up in adults'
         if self._fits and self._given.get("fitted_days", _DAYS_OF_CHRONIC_TEST) < _DAYS_OF_CHRONIC_TEST:
             yield f"{self._name} was fitted to no feeding test of 10 days, so its chronic toxicity is not known"
 
@@ -103,14 +111,15 @@ class Dossier:
             has_curve = "larval_slope" in given and LARVAL_LD50 in given and is_measured(given[LARVAL_LD50])
             model = self._used["larval_model"]
             return model == "none" or not (model == "log-linear" or has_curve or {LARVAL_NOED, LARVAL_ED10} & {*given})
-        by_feeding_alone = "fitted_days" in given and not given.keys() & CONTACT_FACTOR.values()
+        by_feeding_alone = bool(self._fits) and "fitted_days" in given and not given.keys() & CONTACT_FACTOR.values()
         is_needed = self._has_curves or (test == "contact" and by_feeding_alone)
         return is_needed and deciding_endpoint(test, given) is None
 
     def _missing(self, test: str, measure: str) -> Unknown:
         key, given = TESTS[test][0], self._given
-        on_osmia = is_species(given.get("larval_tested_on" if test == "larval" else "", given.get("tested_on")), OSMIA)
-        bounds = [_ranges.worst_known(test, self._group) / (OTHER_SPECIES_FACTOR if on_osmia else 1)]
+        tested_on = given.get("larval_tested_on" if test == "larval" else "tested_on", given.get("tested_on"))
+        may_be_osmias = self._species == OSMIA and (tested_on is None or is_species(tested_on, OSMIA))
+        bounds = [_ranges.worst_known(test, self._group) / (OTHER_SPECIES_FACTOR if may_be_osmias else 1)]
         for other, ratio in _ranges.LOWEST_RATIOS[test].items():
             bounds += [max(ratio * dose, 1e-9)] if (dose := median_dose(other, given)) else []
         also = {"larval_model": "log-logistic"} if test == "larval" else {}
@@ -149,11 +158,11 @@ class Dossier:
             yield self._between_the_two_fits()
         else:
             yield self._factor("species_factor", "adults", given.get("tested_on"), adults, given.get("species_factor"))
-        apart = "larval_tested_on" in given
-        settled = given.get("larval_species_factor", None if apart else given.get("species_factor"))
         larvae = Range(_ranges.ANY_SPECIES_FACTOR.spread, "Assumed to be that of adults: no pair of tests was found")
+        if (least := given.get("species_factor")) and "larval_tested_on" not in given:  # which a single run would use
+            larvae = larvae._replace(spread=Highest((larvae.spread, Between(least, least))))
         tested_on = given.get("larval_tested_on", given.get("tested_on"))
-        yield self._factor("larval_species_factor", "larvae", tested_on, larvae, settled)
+        yield self._factor("larval_species_factor", "larvae", tested_on, larvae, given.get("larval_species_factor"))
 
     def _factor(self, key: str, stage: str, tested_on: str | None, drawn: Range, settled: float | None) -> Unknown:
         """Values of an unnamed species may be Osmia's own or the honey bee's, so the harsher of both holds."""
@@ -162,9 +171,10 @@ class Dossier:
             f"the toxicity of {self._name} to Osmia's own {stage}",
         )
         if settled is not None or is_species(tested_on, OSMIA):
-            return self._unknown(key, meaning, measure, given=settled or 1.0)
+            return self._unknown(key, meaning, measure, given=settled or self._used[key])
         if tested_on is not None:
-            cases = {"the more toxic source": _MOST_SENSITIVE, "the less toxic source": 1.0}
+            cases = {"the more toxic source": _MOST_SENSITIVE}
+            cases |= {} if self._name in built_in_tables() else {"the less toxic source": 1.0}
             return self._unknown(key, meaning, measure, drawn, cases=cases)
         return self._unknown(
             key,
@@ -195,10 +205,7 @@ class Dossier:
         model, models = self._used["effect_model"], tuple(self._fits) or _DEATH_MODELS
         meaning, measure = "Stochastic death (SD) or individual tolerance (IT)", "survival under pulses of exposure"
         drawn = Range(OneOf(models), "Assumed to be equally likely")
-        if model in ("none", "log-logistic") and "effect_model" in self._given:
-            measure = f"an effect_model of {self._name} in which doses build up over days"
-            yield self._unknown("effect_model", meaning, measure, drawn, given=None, worst=models[-1], harmless=model)
-        elif model != "threshold":
+        if self._fits or self._has_curves:
             others = [other for other in models if other != model and model in models]
             is_chosen = len(models) == 1 or ("effect_model" in self._given and not self._fits)
             cases = {"the other of SD and IT": others[0]} if others else {}
@@ -227,7 +234,9 @@ class Dossier:
         given, is_on = self._given, self._used["sublethal"]
         measure = f"the work of surviving bees in a tunnel sprayed with {self._name}"
         acute = [given.get(TESTS[test][0]) for test in ("oral", "contact")]
-        has_a_scale = self._fits or (self._has_curves and any(dose is None or is_measured(dose) for dose in acute))
+        has_a_scale = (self._fits and has_ld50(self._used)) or (
+            self._has_curves and any(dose is None or is_measured(dose) for dose in acute)
+        )
         is_open = "sublethal" not in given and not is_on
         if is_open and not has_a_scale:
             return
@@ -261,6 +270,16 @@ class Dossier:
         meaning = "How many times more toxic it is beside the other substances"
         found = self._unknown("synergy", meaning, f"the toxicity of {self._name} in the mixture", drawn)
         return found if found.given else dataclasses.replace(found, cases={"synergy": drawn.spread.at(0.9)})
+
+
+def _without_idle_limits(given: Values) -> Values:
+    """A limit beside a measured endpoint of the same test settles nothing, and must not stop anything being drawn."""
+    measured = [
+        keys for keys in TESTS.values() if any(key in given and not isinstance(given[key], Limit) for key in keys)
+    ]
+    return {
+        key: one for key, one in given.items() if not (isinstance(one, Limit) and any(key in keys for keys in measured))
+    }
 
 
 def _unit_of(key: str) -> str:

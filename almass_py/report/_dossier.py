@@ -38,7 +38,10 @@ def risk_cases_shown(cases: pd.DataFrame | None) -> pd.DataFrame | None:
     if cases is None or not len(cases):
         return None
     rows = []
-    for row in cases.to_dict("records"):
+    order = (
+        cases["test"].map(list(_RISK_CASES).index) + 10 * cases.groupby(["treatment", "substance"], sort=False).ngroup()
+    )
+    for row in cases.loc[order.sort_values().index].to_dict("records"):
         endpoint, is_known = row["endpoint_ng"], not math.isnan(row["endpoint_ng"])
         name = (
             "fitted LD50"

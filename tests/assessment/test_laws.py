@@ -48,7 +48,7 @@ def varied(request):
     key = ENDPOINTS[request.param % 4]
     treatments = {
         "label": treatment(dossier, label),
-        "vanishing": treatment({"effect_model": "none"}, label | {"rate_g_ha": 1e-9}),
+        "vanishing": treatment({"egg_threshold_ng": 1, "egg_probability": 1}, label | {"rate_g_ha": 1e-9}),
         "higher rate": treatment(dossier, label | {"rate_g_ha": 3 * label["rate_g_ha"]}),
         "one more spray": treatment(dossier, label, label | {"bbch": [65, 69]}),
         "more toxic": treatment(dossier | {key: dossier[key] / 4}, label),

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from almass_py import Scenario
-from almass_py.core import InputError
+from almass_py.core import InputError, merged_tables
 from almass_py.pesticides import (
     Application,
     Substance,
@@ -219,10 +219,22 @@ def test_rates_as_labels_print_them(rate, grams):
 
 
 @pytest.mark.parametrize(
-    "rate", ["1 L/ha", "0.5 kg product/ha", "250", "10 g/kg seed", "1 L/ha at 50 %", "1 lb/acre", 0.25]
+    "rate",
+    [
+        "1 L/ha",
+        "0.5 kg product/ha",
+        "250",
+        "10 g/kg seed",
+        "1 L/ha at 50 %",
+        "1 lb/acre",
+        "100 g a.s./ha at 50 %",
+        "1 L/m/ha at 250 g/L",
+        "1.000 g/ha",
+        0.25,
+    ],
 )
 def test_a_rate_that_leaves_the_active_substance_open_is_refused(rate):
-    with pytest.raises(InputError, match="kg/ha"):
+    with pytest.raises(InputError, match="kg/ha|thousands"):
         Application.parse({"substance": "mine", "crop": "orchard", "day": "05-05", "rate": rate})
 
 
@@ -283,7 +295,7 @@ COMPLETE = DOSSIER | {"larval_noed_ng": 5, "tested_on": "honey bee", "systemic":
         ({"systemic": None}, {"later_flowers_share"}),
         ({"contact_ld50_ng": None, "chronic_ldd50_ng": None}, {"contact_ld50_ng", "chronic_ldd50_ng"}),
         ({"larval_noed_ng": None, "larval_ld50_ng": "> 100 µg"}, {"larval_noed_ng"}),
-        ({"effect_model": "log-logistic"}, {"effect_model"}),
+        ({"larval_noed_ng": "> 1 ng", "larval_ld50_ng": 5000}, {"larval_noed_ng"}),
         (dict.fromkeys(DOSSIER) | {"it_kd": 1, "it_m": 5, "it_beta": 2, "fitted_days": 10}, {"contact_ld50_ng"}),
     ],
 )
@@ -310,9 +322,47 @@ def test_no_real_substance_is_worse_than_the_worst_known_for_its_group(real_data
     others = ~table["insecticide"] & ~table["igr"]
     columns = {"oral_ld50_ng": "oral", "contact_ld50_ng": "contact", "chronic_ldd50_ng": "chronic"}
     for group, rows in ((None, table), ("growth regulator", table[table["igr"]]), ("fungicide", table[others])):
-        found = unknowns(effect_model="none", group=group)
+        found = unknowns(egg_threshold_ng=1, egg_probability=1, tested_on="honey bee", group=group)
         for key, column in (columns | {"larval_noed_ng": "larva_22d_noed"}).items():
             assert found[key].worst <= 1000 * rows[column].min() * 1.001
+
+
+def as_drawn(name, keys, quantile=0.5, **fixed):
+    values = {
+        key: one.spread.at(quantile) if one.spread else one.worst
+        for key, one in unknowns(name, **keys).items()
+        if one.given is None
+    }
+    tables = merged_tables(unknowns(name, **keys)[key].tables(value) for key, value in (values | fixed).items())
+    return resolved(name, **keys | tables["substances"][name])
+
+
+@pytest.mark.parametrize(
+    ("keys", "limit"),
+    [
+        ({"larval_ld50_ng": 5000}, {"larval_noed_ng": "> 1 ng"}),
+        ({"larval_noed_ng": 500}, {"larval_ed10_ng": "> 1 ng"}),
+        ({"larval_ld50_ng": 5000, "larval_slope": 1}, {"larval_ed10_ng": "> 4000 ng (10 % died)"}),
+        ({"larval_noed_ng": 500}, {"species_factor": 0.08}),
+    ],
+)
+def test_in_a_draw_neither_a_limit_nor_a_test_of_adults_spares_the_larvae(keys, limit):
+    keys, doses = DOSSIER | keys | {"tested_on": "honey bee"}, np.geomspace(1, 1e4, 9)
+    alone, beside = (larval_survival(as_drawn("mine", one), doses, 1) for one in (keys, keys | limit))
+    assert (beside <= alone + 1e-9).all()
+
+
+def test_draws_keep_the_model_that_the_user_chose_and_a_harmless_gap_is_a_valid_substance():
+    own = {"oral_ld50_ng": 1, "oral_slope": 2, "effect_model": "log-logistic"}
+    assert survival(as_drawn("dimethoate", own, species_factor=1), oral_ng=[1, 0])[-1] == pytest.approx(0.5)
+    assert "no doses build up" in notices(**own)
+    fit = {"sd_kd": 0.39, "sd_z": 13, "sd_b": 0.014, "fitted_days": 10}
+    assert survival(as_drawn("mine", fit, contact_ld50_ng=1e12), overspray_ng=[1e4, 0])[-1] == 1
+    assert not as_drawn("mine", {"effect_model": "none"}, 0.99).sublethal
+    assert (
+        unknowns("dimethoate")["pollen_rud"].given is None
+        and unknowns("dimethoate", pollen_rud=5)["pollen_rud"].given == 5
+    )
 
 
 def cases(name, **keys):

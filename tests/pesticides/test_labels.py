@@ -193,3 +193,17 @@ def test_a_wrong_label_is_refused(orchard, keys, message):
 def test_a_window_that_begins_in_autumn_is_told(fields, crop, window, told):
     notices = Exposure([use(crop=crop, bbch=window)], {"x": LASTING}, None, fields).notices
     assert any("begins in autumn" in notice for notice in notices) == told
+
+
+def test_a_label_may_name_the_tree_in_place_of_the_orchard(fields):
+    apples, orchards = (sprayed(fields, use(crop=name, bbch=[61, 69])).treated for name in ("Apples", "orchard"))
+    assert len(orchards) == 200 and apples.equals(orchards)
+
+
+def test_a_spray_of_the_floor_gives_the_sward_the_whole_rate_and_the_blossom_none(orchard):
+    year = sprayed(orchard, use(crop="orchard", day="flowering", target="floor"), differ=False)
+    day = int(year.treated["day"][0])
+    sward, met = year.season.sward_share_on(day)[0], year.on(day)[0, 0]
+    assert 0 < sward < 1 and (met["pollen"], met["overspray"]) == pytest.approx((10 * 0.1 * sward, 1000 * sward))
+    with pytest.raises(InputError, match="no flowering sward"):
+        sprayed(orchard, use(crop="wheat", day="05-01", target="floor"))
