@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -23,6 +23,7 @@ PluginFile = Annotated[
 ]
 
 _SECONDS_BETWEEN_LOG_LINES = 5
+MOST_NOTES, NOTES_BEFORE_THE_RUNS = 5, 3
 _WIDTH_OF_A_FILE = 240
 _COMPILING = "almass_py.compiling"
 _FIRST_COMPILATION = "Compiling the model for this machine. It is done once, and takes up to half a minute."
@@ -69,6 +70,13 @@ def tell(text: str) -> None:
 def notify(notices: Iterable[str]) -> None:
     for notice in notices:
         tell(f"Note: {notice}")
+
+
+def notify_of_a_few(notices: Sequence[str], most: int) -> None:
+    """For a command whose report has them all."""
+    notify(notices[:most])
+    if len(notices) > most:
+        tell(f"The report has {len(notices) - most} more like these.")
 
 
 class _Listener(logging.Handler):

@@ -7,7 +7,20 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from almass_py.cli._common import Force, PluginFile, loaded_plugin, notify, progress, say, set_values, show_table, tell
+from almass_py.cli._common import (
+    MOST_NOTES,
+    NOTES_BEFORE_THE_RUNS,
+    Force,
+    PluginFile,
+    loaded_plugin,
+    notify,
+    notify_of_a_few,
+    progress,
+    say,
+    set_values,
+    show_table,
+    tell,
+)
 
 if TYPE_CHECKING:
     from almass_py import Scenario
@@ -161,12 +174,12 @@ def _run_and_tell(scenario: Scenario, out: Path, threads: int | None, *, force: 
     from almass_py.results import RECORD
 
     check_out_folder(out, RECORD, force=force)
-    told = scenario.check()
+    told = scenario.check()[:NOTES_BEFORE_THE_RUNS]
     notify(told)
     with progress("Years") as advance:
         threads = threads or min(4, os.cpu_count() or 1)
         results = run_scenario(scenario, out=out, threads=threads, force=force, resume=resume, progress=advance)
-    notify(notice for notice in results.notices if notice not in told)
+    notify_of_a_few([notice for notice in results.notices if notice not in told], MOST_NOTES - len(told))
     summary = dict(results.summary)
     if "finding" in summary:
         say(summary.pop("finding") + "\n")

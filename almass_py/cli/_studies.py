@@ -5,7 +5,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from almass_py.cli._common import Force, PluginFile, loaded_plugin, notify, progress, say, show_table, tell
+from almass_py.cli._common import (
+    MOST_NOTES,
+    NOTES_BEFORE_THE_RUNS,
+    Force,
+    PluginFile,
+    loaded_plugin,
+    notify,
+    notify_of_a_few,
+    progress,
+    say,
+    show_table,
+    tell,
+)
 
 if TYPE_CHECKING:
     from almass_py.assessment import Assessment
@@ -20,7 +32,6 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask s
 
 NEEDS_OUT = "Give --out, a folder for the results, or --dry-run to see what would be run."
 _MOST_FAILURES_TOLD = 10
-_MOST_NOTES, _NOTES_BEFORE_THE_RUNS = 5, 3
 
 
 def assess(
@@ -55,7 +66,7 @@ def assess(
     if out and not dry_run:
         check_assessment_folder(out, force=force)
     told = loaded.check()
-    notify(told[:_NOTES_BEFORE_THE_RUNS])
+    notify(told[:NOTES_BEFORE_THE_RUNS])
     try:
         if dry_run or out is None:
             say(plan_of(loaded, workers))
@@ -67,7 +78,7 @@ def assess(
     except RunsFailedError as error:
         tell(f"Error: {error}")
         raise typer.Exit(1) from None
-    _tell_findings(found, told[:_NOTES_BEFORE_THE_RUNS])
+    _tell_findings(found, told[:NOTES_BEFORE_THE_RUNS])
     say(f"Report: {out / 'report.html'}")
     if not found.complete:
         for row in found.failures.head(_MOST_FAILURES_TOLD).to_dict("records"):
@@ -86,17 +97,12 @@ def _tell_findings(found: "Assessment", told: tuple[str, ...]) -> None:
     untold = [
         text for text in dict.fromkeys([*caveats, *found.record["execution"], *found.notices]) if text not in told
     ]
-    shown = untold[: _MOST_NOTES - len(told)]
-    notify(text for text in shown if text not in caveats)
-    for caveat in (text for text in shown if text in caveats):
-        say(f"Caution: {caveat}\n")
+    notify_of_a_few(untold, MOST_NOTES - len(told))
     for story in stories(found):
         parts = (story.assessed, story.harm, story.doubt, story.details, story.advice)
         say("\n  ".join([f"{story.treatment}. {story.opening}", *map(" ".join, filter(None, parts))]) + "\n")
     by_chance = found.record["chance_lines"]
     show_table(case_rows(found), title="Losses" if by_chance else next(iter(found.record["endpoints"].values())))
-    if more := len(untold) - len(shown):
-        tell(f"The report has {more} more {'remark' if more == 1 else 'remarks'} on this study.")
 
 
 def aor(

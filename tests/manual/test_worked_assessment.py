@@ -18,11 +18,13 @@ def dossier(tmp_path):
     return tmp_path
 
 
-def shortened(file, years, **keys):
+def shortened(file, years, draws):
     tables = tomllib.loads(file.read_text("utf-8"))
-    scenario = tomllib.loads((file.parent / tables["scenario"]).read_text("utf-8")) | {"years": years}
+    scenario = tables["scenario"]
+    scenario = tomllib.loads((file.parent / scenario).read_text("utf-8")) if isinstance(scenario, str) else scenario
     tables["treatments"]["label"]["applications"][0]["years"] = [1]
-    return Study.parse(tables | {"scenario": scenario, "spin_up_years": 0, "sample": 0.05} | keys)
+    shorter = {"scenario": scenario | {"years": years}, "spin_up_years": 0, "sample": 0.05}
+    return Study.parse(tables | shorter | {"replicates": draws, "max_replicates": draws}, folder=file.parent)
 
 
 def test_the_page_quotes_the_files(dossier):
@@ -31,18 +33,19 @@ def test_the_page_quotes_the_files(dossier):
     assert quoted and set("".join(quoted).splitlines()) <= written
 
 
-def test_the_label_is_judged_in_every_case(dossier):
-    found = almass_py.assess(shortened(dossier / "study.toml", 2, replicates=1), workers=1)
-    cases = found.case_verdicts
-    assert found.complete and found.verdicts == {"label": "undecided"}  # one replicate can settle nothing
-    assert len(cases) == 2 * cases.assumption.nunique()
-    poisoned = found.harm.query("year == 1").groupby("assumption").poisoned_share.mean()
-    assert 0 < poisoned["as given"] < poisoned["high contact dose"]
-    assert poisoned["as given"] < poisoned["the more toxic source"]
+def test_the_label_is_judged_in_both_landscapes(dossier):
+    found = almass_py.assess(shortened(dossier / "study.toml", 2, 2), workers=1)
+    assert found.complete and found.verdicts == {"label": "undecided"}  # two draws can settle nothing
+    assert list(found.chances["landscape"]) == ["arable", "fruit"] and (found.draws["loss"] > 0).any()
+    orchards = found.uses.query("landscape == 'fruit' and crop == 'orchard'").iloc[0]
+    assert (
+        orchards["rate_g_ha"] == pytest.approx(50) and 100 < orchards["hectares"] < 625 and orchards["diet_share"] > 0
+    )
+    assert set(found.risk_cases["test"]) == {"contact", "oral", "chronic", "larval"}
 
 
 def test_a_contrast_shows_the_harm_that_hedges_hide(dossier):
-    found = almass_py.assess(shortened(dossier / "hedges.toml", 2, replicates=3), out=dossier / "out", workers=1)
+    found = almass_py.assess(shortened(dossier / "hedges.toml", 2, 2), out=dossier / "out", workers=1)
     poisoned = found.harm.groupby("treatment").poisoned_share.max()
     assert poisoned["label with hedges"] > poisoned["hedges"] == 0
     eggs = found.runs.query("year == 1").groupby("treatment").eggs_laid.mean()
@@ -52,8 +55,9 @@ def test_a_contrast_shows_the_harm_that_hedges_hide(dossier):
 
 
 def test_an_example_replaces_nothing_unasked(dossier):
-    for name in ("scenario.toml", "study.toml"):
-        (dossier / name).unlink()
+    for file in dossier.iterdir():
+        if file.name != "hedges.toml":
+            file.unlink()
     with pytest.raises(InputError, match="hedges.toml exists"):
         almass_py.init_project(dossier, example="dossier")
     with pytest.raises(InputError, match="unknown example 'dosier'.*dossier"):
