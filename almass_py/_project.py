@@ -16,7 +16,7 @@ from almass_py.species import Species, find_model
 from almass_py.tables import read_toml
 
 _TEMPLATES = ("scenario.toml", "study.toml")
-_EXAMPLES = {"dossier": ("inventathrin.toml", "hedges.toml")}  # each with its further files
+_EXAMPLES = {"dossier": ("inventathrin.toml", "hedges.toml", "colony.toml", "honeybee.toml")}  # with further files
 
 
 def demo_scenario() -> Scenario:

@@ -47,7 +47,8 @@ def _uses(harvest: Harvest, site: Case, treatment: str) -> Iterator[dict[str, An
         done = pd.DataFrame(columns=range(3)) if reached is None else _in_years(reached[:, :, part], years)
         plant, share = farmland.habitats.flora.main_plant.get(crop) if farmland else None, math.nan
         if diet is not None and plant and years and use.target != "floor":
-            share = diet["share"][(diet["plant"] == plant) & diet["year"].isin(years)].sum() / len(years)
+            is_crop = diet["plant"] == plant if "plant" in diet else diet["habitat"] == crop
+            share = diet["share"][is_crop & diet["year"].isin(years)].sum() / len(years)
         means = dict(zip(("hectares", "first_day", "last_day"), done.mean(), strict=True))
         what = {"substance": use.substance, "crop": crop, "rate_g_ha": float(use.rate_g_ha), "timing": _timing(use)}
         yield {**what, "years": _years(use), **means, "diet_share": share}

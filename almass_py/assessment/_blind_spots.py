@@ -49,13 +49,14 @@ class BlindSpots:
         firsts = first_years(design.scenario_of(self._treatment))
         if None in firsts:
             yield f"an application comes after the last year, {years}, and is never made. Run more years"
-        elif design.harm and max(firsts, default=1) == years:  # type: ignore[type-var]
+        elif (design.harm or self._scenario.species.daily_size) and max(firsts, default=1) == years:  # type: ignore[type-var]
             what = "an application is first made" if firsts else "the treatment begins"
             yield f"{what} in the last year, and the population can show it only in the next year. Run more years"
 
     def _no_control(self) -> Iterator[str]:
-        if self._design.harm:
-            control = self._harvest.values([self._case], CONTROL, [self._design.harm.population])[:, -1, 0]
+        harm, daily = self._design.harm, self._scenario.species.daily_size
+        if population := harm.population if harm else daily and f"final_{daily[0]}":
+            control = self._harvest.values([self._case], CONTROL, [population])[:, -1, 0]
             if 2 * (empty := int((control == 0).sum())) >= len(control):
                 yield (
                     f"the control itself dies out in {empty} of {counted(len(control), 'replicate')}, and leaves too "
@@ -101,7 +102,8 @@ class BlindSpots:
                 yield f"{use.substance} was never applied to {crop} in {when}. Check the run's years and the crops"
 
     def _no_exposure(self) -> Iterator[str]:
-        doses = self._harvest.averaged("doses", self._design.sites, self._treatment)
+        doses = self._harvest.averaged("daily_doses", self._design.sites, self._treatment)
+        doses = self._harvest.averaged("doses", self._design.sites, self._treatment) if doses is None else doses
         if doses is not None and "exposed" in doses:
             exposed = doses.groupby("substance")["exposed"].sum()
             for name in substances_used(self._scenario):

@@ -207,8 +207,7 @@ class Design:
             draws = self.draws(case)
             scenario = draws.scenario(name, draws.values(name, replicate) | dict(self._fixed))
             if name in self._multiples:
-                rates = enumerate(use.rate_g_ha * self._multiples[name] for use in scenario.applications)
-                scenario = scenario.with_values({f"applications.{index}.rate_g_ha": rate for index, rate in rates})
+                scenario = _multiplied(scenario, self._multiples[name])
             self._drawn[place] = scenario.model_copy(update={"sample": self._sample(place, scenario)})
         return self._drawn[place]
 
@@ -255,6 +254,12 @@ class Design:
         return np.add.outer(starts, np.arange(years)) % length
 
 
+def _multiplied(scenario: Scenario, multiple: float) -> Scenario:
+    doses = {f"applications.{index}.rate_g_ha": use.rate_g_ha for index, use in enumerate(scenario.applications)}
+    fed = {f"feedings.{index}.residue_ug_kg": one.residue_ug_kg for index, one in enumerate(scenario.feedings)}
+    return scenario.with_values({key: dose * multiple for key, dose in (doses | fed).items() if dose})
+
+
 def _standard_for(scenario: Scenario) -> dict[str, Assumption]:
     uses = [use for use in scenario.applications if use.rate_g_ha > 0]
     found = scenario.species.standard_assumptions(scenario.resolved_parameters(), uses, substances_used(scenario))
@@ -270,14 +275,14 @@ def _reaching(changes: Mapping[str, Any], control: Scenario) -> dict[str, Any]:
 
 
 def _treated_years(scenario: Scenario) -> list[int]:
-    uses = [use for use in scenario.applications if use.rate_g_ha > 0]
+    uses = scenario.dosings
     return [year for year in range(1, scenario.years + 1) if any(use.applies_in(year) for use in uses)]
 
 
 def first_years(scenario: Scenario) -> list[int | None]:
     """For each application with a rate, the first year of the run in which it is made."""
     years = range(1, scenario.years + 1)
-    return [next(filter(use.applies_in, years), None) for use in scenario.applications if use.rate_g_ha > 0]
+    return [next(filter(use.applies_in, years), None) for use in scenario.dosings]
 
 
 def _years_needed(scenario: Scenario, assumption: Assumption) -> int:

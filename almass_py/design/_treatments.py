@@ -7,8 +7,9 @@ from typing import Annotated, Any
 import pydantic
 from pydantic import AfterValidator, Field
 
+from almass_py.cohorts.honeybee import ColonyCounts, Feeding
 from almass_py.core import InputPath, Settings
-from almass_py.landscape import LandscapeSettings
+from almass_py.landscape import LandscapeSettings, Place
 from almass_py.pesticides import Application, Mitigation, Substance, plain_name
 from almass_py.scenario import Scenario, merged_parameters, with_parameter_file
 
@@ -72,6 +73,9 @@ class Treatment(_Changes):
     add_applications: tuple[Application, ...] = Field(
         default=(), description="Applications beside those of the control, or of the treatment that it is `like`."
     )
+    feedings: tuple[Feeding, ...] | None = Field(default=None, description="Feedings in place of the control's.")
+    colony: ColonyCounts | None = Field(default=None, description="A [colony] in place of the control's.")
+    apiary: Place | None = Field(default=None, description="An [apiary] in place of the control's.")
     trial: Annotated[dict[str, Any], _finding("counts")] = Field(
         default_factory=dict, description="Replaces the keys of [trial] that it gives."
     )
@@ -88,10 +92,12 @@ class Site(LandscapeSettings):
 
     weather: WeatherKeys = Field(default_factory=dict, description="This place's own keys of [weather].")
     parameters: _ParameterValues = Field(default_factory=dict, description="This place's own parameters.")
+    apiary: Place | None = Field(default=None, description="This place's own [apiary].")
 
     def as_changes(self) -> dict[str, Any]:
         landscape = self.model_dump(exclude_unset=True, exclude_none=True, by_alias=True)
-        own: dict[str, Any] = {name: landscape.pop(name) for name in ("weather", "parameters") if name in landscape}
+        apart = ["weather", "parameters", "apiary"]
+        own = {name: landscape.pop(name) for name in apart if name in landscape}
         return {"landscape": landscape, **own}
 
 
@@ -99,7 +105,7 @@ def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     """A scenario with the tables of a treatment, site or assumption laid over it."""
     tables = scenario.as_dict()
     merges = {
-        "applications": lambda _, later: later,
+        **dict.fromkeys(("applications", "feedings", "colony", "apiary"), lambda _, later: later),
         "mitigation": lambda earlier, later: earlier | later,
         "trial": lambda earlier, later: earlier | later,
         "substances": _merged_substances,
@@ -133,11 +139,11 @@ def _merged_parameters(scenario: Scenario, earlier: dict[str, Any], later: dict[
 
 
 def has_a_rate(scenario: Scenario) -> bool:
-    return any(use.rate_g_ha > 0 for use in scenario.applications)
+    return bool(scenario.dosings)
 
 
 def substances_used(scenario: Scenario) -> dict[str, Substance]:
     """Those that reach the animals, in the order of their use, each with the scenario's table for it."""
     tables = {plain_name(name): table for name, table in scenario.substances.items()}
-    names = (use.substance for use in scenario.applications if use.rate_g_ha > 0)
+    names = (str(use.substance) for use in scenario.dosings)
     return {name: tables.get(name, Substance()) for name in names}

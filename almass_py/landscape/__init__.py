@@ -27,7 +27,7 @@ from almass_py.landscape._raster import (
     row_bands as row_bands,
 )
 from almass_py.landscape._rows import as_name as as_name
-from almass_py.landscape._season import Season
+from almass_py.landscape._season import Season, YearOfFood as YearOfFood
 from almass_py.landscape._settings import (
     Change as Change,
     LandscapeSettings,

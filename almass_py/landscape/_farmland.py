@@ -32,13 +32,16 @@ class Farmland:
     """A landscape with everything that grows on it. `key` decides where in its rotation each field starts.
 
     Per polygon: `habitat` (a place in `habitats.names`), `nest_density` (nominal nests/m², minimum and maximum) and
-    `nest_boxes` (the nests that boxes hold). Of `settings`, all but the choice of map applies.
+    `nest_boxes` (the nests that boxes hold). Of `settings`, all but the choice of map applies. `whole_year` adds the
+    flowers that only a bee which flies from March to October uses.
     """
 
-    def __init__(self, landscape: Landscape, *, key: Any = 0, settings: LandscapeSettings | None = None) -> None:
+    def __init__(
+        self, landscape: Landscape, *, key: Any = 0, settings: LandscapeSettings | None = None, whole_year: bool = False
+    ) -> None:
         settings = settings or LandscapeSettings()
         self.key = key
-        self.habitats = _habitats_of(settings)
+        self.habitats = _habitats_of(settings, whole_year)
         problems = Problems()
         with problems.collect():
             check_changes(settings.changes, self.habitats)
@@ -159,16 +162,16 @@ class Farmland:
         return f"<Farmland {self.landscape.description}>"
 
 
-def load_farmland(settings: LandscapeSettings, *, key: Any = 0) -> Farmland:
+def load_farmland(settings: LandscapeSettings, *, key: Any = 0, whole_year: bool = False) -> Farmland:
     """The farmland that a scenario's [landscape] section describes."""
     problems = Problems()
     with problems.collect():
-        check_changes(settings.changes, _habitats_of(settings))
+        check_changes(settings.changes, _habitats_of(settings, whole_year))
     with problems.collect():
         landscape = Landscape.load(settings.path) if settings.path else _generated(settings)
     problems.raise_if_any()
     try:
-        return Farmland(landscape, key=key, settings=settings)
+        return Farmland(landscape, key=key, settings=settings, whole_year=whole_year)
     except InputError as error:
         table = f"{settings.path / POLYGONS}, " if settings.path else ""
         raise InputError(*(table * problem.startswith("polygon ") + problem for problem in error.problems)) from None
@@ -180,7 +183,7 @@ def _generated(settings: LandscapeSettings) -> Landscape:
     )
 
 
-def _habitats_of(settings: LandscapeSettings) -> Habitats:
+def _habitats_of(settings: LandscapeSettings, whole_year: bool) -> Habitats:
     tables: list[tuple[Any, Path | None, str]] = [
         (HabitatRow, settings.habitat_table, "habitats"),
         (PlantRow, settings.plant_table, "plants"),
@@ -194,7 +197,7 @@ def _habitats_of(settings: LandscapeSettings) -> Habitats:
         with problems.collect():
             rows.append((*(read_rows(kind, path) if path else ()), *inline))
     problems.raise_if_any()
-    return _kept_habitats(*rows) if any(rows) else Habitats.default()
+    return _kept_habitats(*rows, whole_year=whole_year) if whole_year or any(rows) else Habitats.default()
 
 
 # The runs of a study then share their tables, and with them each year's flowering.

@@ -47,6 +47,7 @@ class Flora:
         self.scales = {plant: scale for plant, scale in scales.items() if len(scale.listed)}
         self.layer = np.where(plants["layer"] == "sward", SWARD, CANOPY)
         self.weights = self._weights([row.preference for row in self.rows])
+        self.sugar_per_pollen = np.array([row.sugar_per_pollen * row.nectar for row in self.rows])
         self.amounts = np.zeros((len(plants), len(covers)))
         self.main_plant: dict[str, str] = {}
         for row in flowers.itertuples():
@@ -134,7 +135,13 @@ class Phenology:
         for plant, bloom in enumerate(self.blooms.values()):
             if bloom:
                 self.in_flower[bloom[0] - 1 + LARGEST_SHIFT : bloom[1] + LARGEST_SHIFT, plant] = 1
-        self.pollen = _pollen_by_day(self.in_flower, flora)
+        self.pollen = _pollen_by_day(self.in_flower, flora, flora.weights)
+        self._flora = flora
+
+    @functools.cached_property
+    def sugar(self) -> NDArray[np.float64]:
+        """By layer, padded day and cover."""
+        return _pollen_by_day(self.in_flower, self._flora, self._flora.sugar_per_pollen[None])[0]
 
 
 @functools.lru_cache(maxsize=24)  # a treatment has the years of its control
@@ -152,8 +159,8 @@ def _bloom(row: Any, total: Floats) -> Bloom | None:
     return None if first > DAYS_PER_YEAR else (first, min(first + row.last_day - row.first_day, DAYS_PER_YEAR))
 
 
-def _pollen_by_day(in_flower: Floats, flora: Flora) -> NDArray[np.float64]:
+def _pollen_by_day(in_flower: Floats, flora: Flora, by_way: Floats) -> NDArray[np.float64]:
     """Worked out only for the days on which a plant starts or stops."""
     changes = np.append(True, (in_flower[1:] != in_flower[:-1]).any(axis=1))
-    weights = flora.weights[:, None] * (flora.layer == np.array([[CANOPY], [SWARD]]))
+    weights = by_way[:, None] * (flora.layer == np.array([[CANOPY], [SWARD]]))
     return (in_flower[changes] @ (weights[..., None] * flora.amounts))[:, :, np.cumsum(changes) - 1]

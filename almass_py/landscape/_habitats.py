@@ -16,7 +16,7 @@ from almass_py.landscape._stages import StageScale
 
 _DATA = Path(__file__).parent / "data"
 _NEW_HABITAT = {"crop": False, "nests_min": 0.0, "nests_max": 0.0, "colour": "#b07aa1", "planted": False}
-_NEW_PLANT = {"preference": 1.0, "nectar": True, "raised": 1.0, "own_preference": False}
+_NEW_PLANT = {"preference": 1.0, "nectar": True, "sugar_per_pollen": 1.0, "raised": 1.0, "own_preference": False}
 _NO_MOWING = {"cuts": 0, "first_cut": 1, "spread_days": 0, "interval_days": 35, "source": "assumed"}
 _PERMANENT_CROPS = ("orchard", "vineyard", "berries", "permanent_crop")
 _USERS_OWN = "the scenario"
@@ -83,8 +83,13 @@ def overridden_habitats(
     flowers: Iterable[tuple[str, FlowerRow]] = (),
     stages: Iterable[tuple[str, StageRow]] = (),
     mowing: Iterable[tuple[str, MowingRow]] = (),
+    *,
+    whole_year: bool = False,
 ) -> Habitats:
-    """The built-in tables with a user's rows laid over them. Each row comes after the words that say where it is."""
+    """The built-in tables with a user's rows laid over them. Each row comes after the words that say where it is.
+
+    `whole_year` adds the flowers that no spring bee uses, such as maize and ivy.
+    """
     tables, problems = _Tables(), Problems()
     steps: list[tuple[Any, Any]] = [
         (tables.set_habitat, read_rows(HabitatRow, _DATA / "habitats.csv")),
@@ -92,6 +97,8 @@ def overridden_habitats(
         (tables.set_flower, read_rows(FlowerRow, _DATA / "flowers.csv")),
         (tables.set_stage, read_rows(StageRow, _DATA / "stages.csv")),
         (tables.set_mowing, read_rows(MowingRow, _DATA / "mowing.csv")),
+        (tables.add_plant, read_rows(_BuiltInPlant, _DATA / "whole_year_plants.csv") if whole_year else ()),
+        (tables.set_flower, read_rows(FlowerRow, _DATA / "whole_year_flowers.csv") if whole_year else ()),
         (tables.set_habitat, habitats),
         (tables.set_plant, plants),
         (tables.set_flower, flowers),
@@ -145,7 +152,7 @@ class _Tables:
             self.stages[name] = {bbch: row | {"plant": name} for bbch, row in self.stages[like].items()}
 
     def add_plant(self, row: dict[str, Any]) -> None:
-        self.plants[row["plant"]] = row | {"own_days": False, "own_preference": False}
+        self.plants[row["plant"]] = _NEW_PLANT | row | {"own_days": False}
 
     def set_plant(self, row: dict[str, Any]) -> None:
         name = row["plant"]

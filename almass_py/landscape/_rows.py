@@ -68,6 +68,9 @@ class PlantRow(Settings):
         default=None, description="What its pollen is worth to the red mason bee, from 0 to 1. A new plant has 1."
     )
     nectar: bool | None = Field(default=None, description="Whether it has nectar. A new plant has.")
+    sugar_per_pollen: Amount | None = Field(
+        default=None, description="The mg of sugar in its nectar for each mg of its pollen. A new plant has 1."
+    )
     layer: Annotated[Literal["canopy", "sward"], BeforeValidator(as_name)] | None = Field(
         default=None,
         description='"sward" is mown, and lies under a sprayed "canopy". A row with days is canopy unless it says so.',
@@ -78,7 +81,7 @@ class PlantRow(Settings):
     def _says_something(self) -> Self:
         if (self.first_day is None) != (self.last_day is None):
             raise InputError(f"'{'last' if self.first_day else 'first'}_day' is missing. Give both days.")
-        _require_one(self, "first_day", "last_day", "preference", "nectar", "layer")
+        _require_one(self, "first_day", "last_day", "preference", "nectar", "sugar_per_pollen", "layer")
         return self
 
 
@@ -151,7 +154,10 @@ def _require_one(row: Settings, *keys: str) -> None:
 
 
 Row = TypeVar("Row", bound=Settings)
-_NUMBER_COLUMNS = ("nests_min", "nests_max", "pollen_mg_m2", "preference", "sum", "base_c", "max_c", "interception")
+_NUMBER_COLUMNS = (
+    *("nests_min", "nests_max", "pollen_mg_m2", "preference", "sugar_per_pollen"),
+    *("sum", "base_c", "max_c", "interception"),
+)
 
 
 def read_rows(kind: type[Row], path: Path) -> tuple[tuple[str, Row], ...]:

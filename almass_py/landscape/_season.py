@@ -3,7 +3,7 @@
 import copy
 import functools
 from collections.abc import Callable, Hashable
-from typing import Any, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,15 @@ from almass_py.landscape._stages import Bloom, Days, Stages
 _SHIFT_SD = 3.0  # days; assumed. German stations differ by 6 to 9 days within a year
 _MIDDLING = 0.5
 _MOST_VALUES_KEPT = 200_000
+
+
+class YearOfFood(NamedTuple):
+    """In mg/m², by day from 0 and by kind of polygon. Polygons of one kind flower alike all year."""
+
+    amount: Floats
+    in_sward: Floats
+    kind_of_polygon: NDArray[np.intp]
+    cover_of_kind: Days
 
 
 class Season:
@@ -144,6 +153,15 @@ class Season:
     def in_flower(self, polygons: Days, days: Days) -> NDArray[np.bool_]:
         """For the canopy and for the sward, whether each of some polygons has flowers on its own day."""
         return self._layers(ALL, days, self._kinds.of_polygon[polygons]) > 0
+
+    def year_of(self, food: Literal["sugar", "preferred pollen"]) -> YearOfFood:
+        """The whole year at once, for an animal that uses every polygon on every day."""
+        kinds, days = self._kinds, np.arange(DAYS_PER_YEAR)[:, None]
+        amounts = self._year.sugar if food == "sugar" else self._year.pollen[PREFERRED]
+        places = (days + LARGEST_SHIFT - kinds.shift) * amounts.shape[2] + kinds.cover
+        canopy, sward = (layer.take(places) * kinds.established for layer in amounts)
+        sward *= self._cuts.regrown[kinds.calendar, 1:].T
+        return YearOfFood(canopy + sward, sward, kinds.of_polygon, kinds.cover)
 
     # Mowing
 

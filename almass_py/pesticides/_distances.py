@@ -147,15 +147,18 @@ def _squared_distances(gaps: Indices, margin: int, reach: int, work: Workspace) 
         squares[x] = nearest[x] = np.int32(gap * gap << _FIELD_BITS | gaps[x] & _FIELD)
     for x in range(unsigned(margin), unsigned(len(gaps) - margin)):
         widest = max(widest, gaps[x])
-    for first_step in range(1, min(reach, signed(widest) >> _FIELD_BITS) + 1, _STEPS_AT_ONCE):
-        for x in range(unsigned(margin), unsigned(len(gaps) - margin)):
-            found = nearest[x]
-            for extra in range(_STEPS_AT_ONCE):
-                step = np.uint64(first_step + extra)
-                sideways = min(squares[x - step], squares[x + step])
-                found = min(found, np.int32(sideways + signed(step * step) * _ONE_METRE))
-            nearest[x] = found
+    inner = nearest[margin : len(gaps) - margin]
+    for step in range(1, min(reach, signed(widest) >> _FIELD_BITS) + 1):
+        west, east, across = squares[margin - step :], squares[margin + step :], np.int32(step * step * _ONE_METRE)
+        for x in range(unsigned(len(inner))):
+            inner[x] = _lesser(inner[x], np.int32(_lesser(west[x], east[x]) + across))
     return True
+
+
+@kernel
+def _lesser(one: Any, other: Any) -> Any:
+    """Newer versions of numba do not vectorise a loop that calls `min`."""
+    return one if one < other else other
 
 
 @kernel

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         pattern_names as pattern_names,
     )
     from almass_py.plots._charts import draw_charts as draw_charts
+    from almass_py.plots._colony import colony_course as colony_course, food_map as food_map
     from almass_py.plots._counts import draw_trials as draw_trials
     from almass_py.plots._landscape import plot_landscape as plot_landscape
     from almass_py.plots._run_maps import census_map as census_map, cover_map as cover_map

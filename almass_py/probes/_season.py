@@ -30,10 +30,10 @@ class SeasonProbe(Observer):
         if year not in self._years:
             return
         between = _DAYS_BETWEEN_FRAMES if year == self._years[-1] else _DAYS_BETWEEN_SPARE_FRAMES
-        if day % between == 0 and self.species.count(self.species.aor_stage):
+        if day % between == 0 and self.species.censused and self.species.count(self.species.aor_stage):
             counts = self.count_by_cell(*self.species.positions(self.species.aor_stage), self._cell_m)
             self._frames[day] = counts.clip(max=np.iinfo(np.uint16).max).astype(np.uint16)
-        if day == DAYS_PER_YEAR and (self._frames or year == 1):
+        if day == DAYS_PER_YEAR and (self._frames or year == 1 or not self.species.censused):
             self._film = self._develop(year)
             self._frames = {}
 

@@ -16,5 +16,6 @@ def standard_probes(
 ) -> list[Observer]:
     """Without probes of its own, a scenario gets ALMaSS's usual set: one for each life stage, monthly."""
     probes = probes or [ProbeSettings(name=stage, stages=(stage,), interval="monthly") for stage in species.stages]
-    observers = [CountProbes(species, probes), AorProbe(species, aor), FarmingProbe(species), TreatedProbe(species)]
+    observers: list[Observer] = [CountProbes(species, probes), AorProbe(species, aor)] if species.censused else []
+    observers += [FarmingProbe(species), TreatedProbe(species)]
     return observers if season_year is None else [*observers, SeasonProbe(species, season_year)]

@@ -15,6 +15,7 @@ from almass_py.assessment import Assessment, Record, as_record, stories
 from almass_py.design import CONTROL, counted, in_a_sentence, percent, span, where
 from almass_py.plots import loss_maps, margin_plot
 from almass_py.probes import CENSUS_CELL_M
+from almass_py.report._colony import colony_parts
 from almass_py.report._dossier import inputs_shown, risk_cases_shown
 from almass_py.report._page import write_page
 from almass_py.species import model_of
@@ -27,7 +28,8 @@ def write_assessment_report(assessment: Assessment, path: str | os.PathLike[str]
     """Write one HTML file that needs no other, and no network."""
     record, species = as_record(assessment.record), model_of(assessment.record)
     told = stories(assessment)
-    site = min(told, key=lambda story: story.lowest_effect).site  # pooled figures would water it down
+    worst = min(told, key=lambda story: story.lowest_effect)
+    site = worst.site  # pooled figures would water it down
     at_site = {
         name: assessment.rows_of(name, *site[:2])
         for name in ("doses", "deaths", "margin_trials", "risk_cases")
@@ -44,6 +46,7 @@ def write_assessment_report(assessment: Assessment, path: str | os.PathLike[str]
         typeset=_unbroken,
         about=_about(record),
         caveats=caveats,
+        figures=list(colony_parts(assessment, worst.treatment, *site[:2])),
         inputs=inputs_shown(assessment.tables.get("inputs")),
         risk_cases=risk_cases_shown(at_site.get("risk_cases")),
         drivers=_drivers(assessment.tables.get("drivers")),

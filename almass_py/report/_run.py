@@ -11,6 +11,7 @@ import pandas as pd
 from almass_py.core import Chart
 from almass_py.plots import census_map, cover_map, draw_charts
 from almass_py.probes import CENSUS_CELL_M
+from almass_py.report._colony import food_part
 from almass_py.report._film import film_data
 from almass_py.report._page import write_page
 from almass_py.results import Results
@@ -36,6 +37,7 @@ def write_run_report(results: Results, path: str | os.PathLike[str]) -> None:
         cover=cover_map(maps, record["landscape"]) if "polygon" in maps else None,
         cover_year=maps.get("season_year"),
         census=_census(results, species),
+        figures=list(food_part(results)),
         film=film_data(maps, record.get("landscape", {})),
         charts=[_drawn(chart, results, species) for chart in species.charts if _is_worth_drawing(chart, results)],
         tables=list(_tables(results, species)),
@@ -80,7 +82,7 @@ def _is_worth_drawing(chart: Chart, results: Results) -> bool:
 def _drawn(chart: Chart, results: Results, species: type[Species]) -> dict[str, Any]:
     """A spatial run's days are shown for the filmed year alone, since many years' would run together."""
     table, title = results.tables[chart.table], chart.title
-    if species.spatial and chart.x == "day":
+    if species.spatial and species.censused and chart.x == "day":
         year = int(results.maps.get("season_year", table["year"].max()))
         table, title = table[table["year"] == year], f"{title} in year {year}"
     return {

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from almass_py import trials
 from almass_py.core import InputError, Key, Parameters, Problems, run_key
 from almass_py.landscape import load_farmland, site_notices
-from almass_py.pesticides import Exposure
+from almass_py.pesticides import Exposure, definitions, resolve_for, substance_notices
 from almass_py.scenario._tables import ScenarioTables
 from almass_py.species import Environment
 from almass_py.trials import TrialSettings
-from almass_py.weather import SUSPECT, climate_names, load_weather
+from almass_py.weather import SUSPECT, WeatherSettings, climate_names, load_weather
 
 SAMPLED = "One bee in"  # opens the notice of a sample
 
@@ -40,11 +40,15 @@ def load_inputs(scenario: ScenarioTables, *, replicate: int = 0, broken: Collect
     key = run_key(scenario.seed, replicate)
     parameters = scenario.resolved_parameters()
     environment = Environment(sample=scenario.sample)
+    environment.sections = {name: getattr(scenario, name) for name in scenario.species.sections}
+    fed = [feeding.substance for feeding in scenario.feedings if feeding.substance]
     problems = Problems()
     problems.add(*_misplaced_sections(scenario, broken))
     if scenario.landscape is not None and scenario.species.spatial:
         with problems.collect("landscape"):
-            environment.farmland = load_farmland(scenario.landscape, key=key)
+            environment.farmland = load_farmland(
+                scenario.landscape, key=key, whole_year=scenario.species.flies_all_year
+            )
     if scenario.trial:
         environment = _trial_site(scenario, scenario.trial, key, problems)
     environment.tastes = scenario.species.tastes(parameters)
@@ -65,7 +69,13 @@ def load_inputs(scenario: ScenarioTables, *, replicate: int = 0, broken: Collect
                     environment.farmland,
                     key=key,
                     species=scenario.species.tested_as,
+                    fed=fed,
                 )
+    if environment.exposure is not None:
+        environment.substances = environment.exposure.substances
+    elif fed and "substances" not in broken and not problems.found:
+        with problems.collect("feedings"):
+            environment.substances = resolve_for(scenario.species.tested_as, (), scenario.substances, fed)
     if not problems.found and not broken:
         problems.add(*scenario.species.problems(parameters, environment))
     problems.raise_if_any()
@@ -97,16 +107,27 @@ def _misplaced_sections(scenario: ScenarioTables, broken: Collection[str]) -> It
         yield f'{model} needs [weather], with path = "FILE" or climate = "NAME" ({", ".join(climate_names())}).'
     if scenario.sample < 1 and not species.takes_sample:
         yield f"sample: the {model} model cannot simulate a share of its animals. Remove it."
-    unused = [] if species.spatial else ["landscape", "probes", "aor", "almass_files", "season_year"]
+    unused = ["colony", "feedings", "apiary"] + ([] if species.spatial else ["landscape"])
+    unused += [] if species.spatial and species.censused else ["probes", "aor", "almass_files", "season_year"]
     unused += [] if species.reads_pesticides else ["applications", "substances", "mitigation"]
     unused += [] if species.weather_needs else ["weather"]
     for section in unused:
-        if section in scenario.model_fields_set and getattr(scenario, section):
-            yield f"{section}: the {model} model does not use this. Remove it."
+        if section in scenario.model_fields_set - {*species.sections} and getattr(scenario, section):
+            yield f"{section}: the {model} model does not use this. Remove it{_preset_that_uses(section, scenario)}."
+
+
+def _preset_that_uses(section: str, scenario: ScenarioTables) -> str:
+    for preset in () if scenario.plugin else scenario.species.parameter_class.presets:
+        other = scenario.species.variant(preset, [section])
+        if other is not scenario.species and section in (*other.sections, "landscape", "applications"):
+            return f', or set preset = "{preset}" under [parameters]'
+    return ""
 
 
 def _add_weather(environment: Environment, scenario: ScenarioTables, key: Key, replicate: int) -> None:
     settings, species = scenario.weather, scenario.species
+    if settings is None and species.usual_climate:
+        settings = WeatherSettings(climate=species.usual_climate)
     if settings is None or not species.weather_needs:
         return
     if settings.climate in species.own_climates:
@@ -160,5 +181,14 @@ def _notices(scenario: ScenarioTables, environment: Environment) -> Iterator[str
         yield from environment.farmland.notices
     if environment.weather is not None:
         yield from environment.weather.notices_for(scenario.years)
+    yield from _substance_notices(scenario, environment)
+
+
+def _substance_notices(scenario: ScenarioTables, environment: Environment) -> Iterator[str]:
     if environment.exposure is not None:
         yield from environment.exposure.notices
+    elif environment.substances:
+        tested_as = scenario.species.tested_as
+        defined = definitions(scenario.substances, Problems(), tested_as)
+        for name, used in environment.substances.items():
+            yield from substance_notices(name, defined[name], used, (), tested_as)

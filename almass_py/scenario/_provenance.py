@@ -51,8 +51,8 @@ def provenance(scenario: ScenarioTables, replicate: int, inputs: Inputs) -> dict
     elif environment.farmland is not None:
         landscape = environment.farmland.landscape
         record["landscape"] = {name: getattr(landscape, name) for name in ("width", "height", "west", "north", "crs")}
-    if environment.exposure is not None:
-        record["substances"] = {name: found.model_dump() for name, found in environment.exposure.substances.items()}
+    if environment.substances:
+        record["substances"] = {name: found.model_dump() for name, found in environment.substances.items()}
     return portable(record, None)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 from almass_py.core import InputError, Simulation
 from almass_py.plugins import Model, Plugin, Probes
@@ -92,7 +91,7 @@ class Run:
         if (calendar.year, calendar.day) <= (max(1, self._first_year), 1):
             return Output(self._earlier.tables, self._earlier.maps, self.notices)
         tables = self.population.tables()
-        maps: dict[str, Any] = {}
+        maps = dict(self.population.maps())
         for observer in self._observers:
             tables |= observer.tables()
             maps |= observer.maps()

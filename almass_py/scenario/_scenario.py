@@ -16,7 +16,7 @@ from almass_py.plugins import Model, Plugin, Probes, plugin_of
 from almass_py.scenario._editing import merged_parameters, portable, set_dotted, with_parameter_file
 from almass_py.scenario._inputs import inputs_of, load_inputs
 from almass_py.scenario._tables import FORMAT_VERSION, Origin, ScenarioTables
-from almass_py.species import find_model, model_names, name_for
+from almass_py.species import find_model, model_names, name_for, variant_for
 from almass_py.tables import read_toml
 
 # Other formats are adapters that rest on this package, so they are found by name, as models are.
@@ -77,7 +77,7 @@ class Scenario(ScenarioTables):
             with problems.collect("parameters"):
                 written = sound.pop("parameters", {})
                 values = with_parameter_file(species.parameter_class, written, folder)
-                species.parameter_class.resolve(values)
+                variant_for(species, sound | {"parameters": values}).parameter_class.resolve(values)
                 sound["parameters"] = values
             scenario: Self = super().parse(sound, folder=folder)
             scenario._plugin = plugin
@@ -95,7 +95,7 @@ class Scenario(ScenarioTables):
         for key in ("model", "years", "title") if has_own_seed else ("model", "years", "title", "seed"):
             if isinstance(value, Mapping) and key in value:
                 raise InputError(f"{section}: '{key}' stands under this heading. Move it above the first heading.")
-        if section in ("applications", "probes") and isinstance(value, Mapping):
+        if section in ("applications", "probes", "feedings") and isinstance(value, Mapping):
             raise InputError(f"{section}: there can be several. Head each with double brackets, [[{section}]].")
         if section not in cls.model_fields and (isinstance(model, type) or model in model_names()):
             species: Any = model if isinstance(model, type) else find_model(model)

@@ -10,13 +10,14 @@ from typing import Any
 from pydantic import Field, PrivateAttr
 
 from almass_py import trials
+from almass_py.cohorts.honeybee import ColonyCounts, Feeding
 from almass_py.core import Parameters, Settings
-from almass_py.landscape import LandscapeSettings
+from almass_py.landscape import LandscapeSettings, Place
 from almass_py.pesticides import Application, Mitigation, Substance
 from almass_py.plugins import Plugin
 from almass_py.probes import AorSettings, ProbeSettings
 from almass_py.results import AlmassFiles
-from almass_py.species import Species, find_model
+from almass_py.species import Species, find_model, variant_for
 from almass_py.trials import TrialSettings
 from almass_py.weather import WeatherSettings
 
@@ -85,6 +86,9 @@ class ScenarioTables(Settings):
     mitigation: Mitigation = Field(
         default_factory=Mitigation, description="Measures that lower the exposure from all applications."
     )
+    colony: ColonyCounts | None = Field(default=None, description="A honey bee colony as its beekeeper counted it.")
+    feedings: tuple[Feeding, ...] = Field(default=(), description="Syrup that is fed to a honey bee colony.")
+    apiary: Place | None = Field(default=None, description="Where a honey bee colony stands on the landscape.")
     probes: tuple[ProbeSettings, ...] = Field(
         default=(), description="Counts of animals for probes.csv. Without any, each life stage is counted monthly."
     )
@@ -105,7 +109,7 @@ class ScenarioTables(Settings):
     def species(self) -> type[Species]:
         """The population manager class of the model."""
         model = (self._plugin and self._plugin.model) or find_model(self.model)
-        return trials.trial_model(model) if self.trial else model
+        return trials.trial_model(model) if self.trial else variant_for(model, vars(self))
 
     @property
     def plugin(self) -> Plugin | None:
@@ -117,6 +121,12 @@ class ScenarioTables(Settings):
         """The columns of the annual table that studies compare, with their labels: the model's, then the probes'."""
         owners: list[Any] = [self.species, *(self._plugin.probes if self._plugin else ())]
         return {name: label for owner in owners for name, label in owner.endpoints.items()}
+
+    @property
+    def dosings(self) -> list[Application | Feeding]:
+        """The applications with a rate above 0, and the feedings with a residue above 0."""
+        sprayed = [use for use in self.applications if use.rate_g_ha > 0]
+        return [*sprayed, *(feeding for feeding in self.feedings if feeding.residue_ug_kg)]
 
     @property
     def source(self) -> Path | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,7 @@ from almass_py.core import InputError
 
 if TYPE_CHECKING:  # the non-spatial models start faster without the map libraries
     from almass_py.landscape import Farmland, Season, Tastes
-    from almass_py.pesticides import Exposure
+    from almass_py.pesticides import Exposure, Substance
     from almass_py.weather import Weather, WeatherYear
 
 _MOST_RAIN_FOR_SPRAYING = 0.1  # mm in the day; assumed
@@ -29,6 +30,8 @@ class Environment:
     exposure: Exposure | None = None
     sample: float = 1.0
     tastes: Tastes | None = None
+    substances: Mapping[str, Substance] = field(default_factory=dict)  # all that are applied or fed, complete
+    sections: Mapping[str, Any] = field(default_factory=dict)  # those that `Species.sections` names
     _season: tuple[int, Season] | None = field(default=None, init=False, repr=False)
 
     def season(self, year: int) -> Season:

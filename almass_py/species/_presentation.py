@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from almass_py.core import Chart, Parameters, declare
-from almass_py.species._registry import built_in_base, find_model
+from almass_py.species._registry import built_in_base, find_model, variant_for
 from almass_py.species._species import Species
 
 _SHOWN = ("reference", "spatial", "stages", "homes_label")
@@ -31,7 +31,8 @@ def model_of(record: Mapping[str, Any]) -> type[Species]:
     """The model of a run or a study, to present it. For a trial, or a user's own, it is only a stand-in."""
     stored = record.get("presentation") or (record.get("plugin") or {}).get("model")
     if not stored:
-        return find_model(record["model"])
+        scenario = record.get("scenario") or (record.get("variants") or [{}])[0].get("scenario", {})
+        return variant_for(find_model(record["model"]), scenario)
     base = find_model(stored["changes"]) if stored.get("changes") else Species
     added = {name: declare(None, **about) for name, about in stored["parameters"].items()}
     fields = {**added, "__annotations__": dict.fromkeys(added, Any)}

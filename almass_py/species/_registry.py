@@ -1,7 +1,9 @@
 """Finding a model by the name that a scenario gives."""
 
 import functools
+from collections.abc import Mapping
 from importlib.metadata import EntryPoint, entry_points
+from typing import Any
 
 from almass_py.core import InputError, suggestion
 from almass_py.species._species import Species
@@ -29,6 +31,14 @@ def find_model(name: str) -> type[Species]:
     for entry in entry_points(group=_GROUP, name=name):
         return entry.load()
     raise InputError(f"unknown model '{name}'. {suggestion(name, model_names())} One of your own needs --plugin FILE.")
+
+
+def variant_for(model: type[Species], tables: Mapping[str, Any]) -> type[Species]:
+    """The class that runs a scenario with these tables."""
+    parameters = tables.get("parameters")
+    written = parameters.items() if isinstance(parameters, Mapping) else ()
+    presets = [str(value) for name, value in written if str(name).casefold() == "preset"]
+    return model.variant(presets[-1] if presets else None, [name for name, table in tables.items() if table])
 
 
 def built_in_base(model: type[Species]) -> str | None:

@@ -1,6 +1,6 @@
 """What the engine needs from a model in order to check, run, store and report it."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -33,12 +33,20 @@ class Species(PopulationManager):
     # `environment.weather` is None and `environment.climate` holds the name.
     own_climates: ClassVar[tuple[str, ...]] = ()
     weather_optional: ClassVar[bool] = False
+    # If it names a generated climate, that stands in for a [weather] which is left out.
+    usual_climate: ClassVar[str | None] = None
+    # Further tables of a scenario that it reads. It finds them in `environment.sections`.
+    sections: ClassVar[tuple[str, ...]] = ()
 
     # A spatial model needs a landscape, names its life stages and gives `positions`, for probes and AOR.
     spatial: ClassVar[bool] = False
     stages: ClassVar[tuple[str, ...]] = ()
     aor_stage: ClassVar[str] = "female"
     homes_label: ClassVar[str] = "Animals on the census day"
+    # False for one that lives in one place, as a colony does. It then has no probes, AOR or film.
+    censused: ClassVar[bool] = True
+    # Whether its landscape also has the flowers that no spring bee uses.
+    flies_all_year: ClassVar[bool] = False
     reads_pesticides: ClassVar[bool] = False
     # The species for which toxicity is worked out from a dossier: "Osmia bicornis" or "honey bee".
     tested_as: ClassVar[str] = "Osmia bicornis"
@@ -50,6 +58,7 @@ class Species(PopulationManager):
     # Where an assessment can follow a loss, from poisoned adults to next year's population.
     harm: ClassVar[Harm | None] = None
     # A column of the daily table and its label, if a verdict is to set it against the control's on every day.
+    # The annual table then has its value on 31 December, as `final_` and that name.
     daily_size: ClassVar[tuple[str, str] | None] = None
     # Further tables whose means over the replicates an assessment keeps.
     study_tables: ClassVar[tuple[str, ...]] = ()
@@ -70,6 +79,11 @@ class Species(PopulationManager):
     def problems(cls, parameters: Any, environment: Environment) -> Iterator[str]:
         """Override to refuse, before the run, an environment in which the model cannot start."""
         return iter(())
+
+    @classmethod
+    def variant(cls, preset: str | None, sections: Collection[str]) -> "type[Species]":
+        """Override if a preset, or a scenario with certain tables, needs another class."""
+        return cls
 
     @classmethod
     def tastes(cls, parameters: Any) -> "Tastes | None":
@@ -115,6 +129,10 @@ class Species(PopulationManager):
     def tables(self) -> dict[str, pd.DataFrame]:
         """The results since this manager was made, each with a `year` column. "annual" has one row a year."""
         raise NotImplementedError
+
+    def maps(self) -> dict[str, NDArray[Any]]:
+        """Arrays of its own, to be stored with those of the probes."""
+        return {}
 
     @classmethod
     def summary(cls, tables: Mapping[str, pd.DataFrame], parameters: Any) -> dict[str, Any]:

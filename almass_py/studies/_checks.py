@@ -21,7 +21,7 @@ from almass_py.design import (
     where,
 )
 from almass_py.exploration import set_up_calibration, set_up_sensitivity
-from almass_py.pesticides import plain_name
+from almass_py.pesticides import Application, plain_name
 from almass_py.scenario import Inputs, Scenario, load_inputs, simulate
 from almass_py.workers import keeps_state
 
@@ -93,7 +93,7 @@ class _Checker:
     def check_assumption(self, name: str, sites: Sequence[SiteNames]) -> None:
         """One that changes nothing would pass for a doubt that the verdict survived."""
         table, place = self._study.assumptions[name], f"assumptions.{name}"
-        applied = {use.substance for scenario in self.treated.values() for use in scenario.applications}
+        applied = {str(use.substance) for scenario in self.treated.values() for use in scenario.dosings}
         for substance in (one for one in table.substances if plain_name(one) not in applied):
             self.problems.add(f"{place}: no treatment applies '{substance}'. {suggestion(substance, applied)}")
         if not any(table.as_changes().values()):
@@ -177,7 +177,9 @@ def _margin_problems(study: StudyDesign, treated: dict[str, Scenario]) -> Iterat
         elif name in treated and name not in dosed:
             yield f"margin_of_safety.treatments: '{name}' applies nothing, so it has no rate to multiply. Remove it."
     for name in margin.treatments or dosed:
-        if name in dosed and max(use.rate_g_ha for use in treated[name].applications) * margin.highest > _HIGHEST_RATE:
+        uses = treated[name].dosings if name in dosed else ()
+        doses = (use.rate_g_ha if isinstance(use, Application) else use.residue_ug_kg or 0 for use in uses)
+        if max(doses, default=0) * margin.highest > _HIGHEST_RATE:
             yield f"margin_of_safety: {margin.highest:g} times the rate of '{name}' is past the limit. Lower highest."
     if not dosed and len(treated) == len(study.treatments):
         yield "margin_of_safety: no treatment has an application with a rate above 0. Add one, or remove this table."
@@ -187,7 +189,7 @@ def _design_notices(study: StudyDesign) -> Iterator[str]:
     scenario = study.scenario
     if study.spin_up_years and not keeps_state(scenario.species):
         yield f"spin_up_years has no effect: the {scenario.model} model carries nothing from one year to the next."
-    if study.treatments and scenario.species.spatial and not study.spin_up_years:
+    if study.treatments and scenario.species.spatial and scenario.species.censused and not study.spin_up_years:
         yield "There is no spin-up, so the treatments meet a population that has not settled. Set spin_up_years."
     standard = scenario.species.standard_assumptions(scenario.resolved_parameters(), (), {})
     if STANDARD in study.assumptions and not scenario.species.reads_pesticides and not list(standard):

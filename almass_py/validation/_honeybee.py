@@ -7,6 +7,7 @@ from typing import Any
 from almass_py.core import DAYS_PER_YEAR, day_of_year
 from almass_py.results import Results
 from almass_py.scenario import Scenario, simulate
+from almass_py.validation._colony import colony_comparisons
 from almass_py.validation._comparison import Comparison, published_values
 
 _MEASURES = {
@@ -27,7 +28,7 @@ def comparisons() -> list[Comparison]:
         *(comparison for queen in paper["sperm"]["queens"] for comparison in _queen(queen, paper["sperm"])),
         *(comparison for climate in ("midwest", "southwest") for comparison in _year(climate, paper["seasons"])),
     ]
-    return [replace(comparison, citation=paper["citation"]) for comparison in found]
+    return [*(replace(comparison, citation=paper["citation"]) for comparison in found), *colony_comparisons()]
 
 
 def _run(climate: str, years: int = 1, **parameters: Any) -> Results:

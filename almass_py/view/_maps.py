@@ -93,7 +93,8 @@ def draw(today: Day, window: Window, layers: Layers, choice: Choice | None, chos
     if layers.nests and today.bees:
         picture.dots(*today.bees.nest_positions(), _NEST, size=0.95 * size, square=True)
     if layers.females:
-        picture.dots(*today.population.positions(today.population.aor_stage), _FEMALE, size=size)
+        places, is_hive = today.population.positions(today.population.aor_stage), not today.population.censused
+        picture.dots(*places, _FEMALE, size=4 if is_hive else size, square=is_hive, rim=is_hive)
     if chosen is not None and today.bees and today.is_alive(chosen):
         _mark(picture, window, today, today.bees.forage_mask, chosen)
     elif choice and choice.key is None:
@@ -132,7 +133,7 @@ def _circle(picture: Picture, window: Window, x: int, y: int) -> None:
 
 def legend(today: Day, layers: Layers, *, has_residues: bool, has_chosen: bool) -> dict[str, Any]:
     scales = [POLLEN] * layers.flowers + ([RESIDUES[layers.residues]] if layers.residues and has_residues else [])
-    marks = [(today.population.aor_stage, "dot", _FEMALE)] * layers.females
+    marks = [(today.population.aor_stage, "dot" if today.population.censused else "box", _FEMALE)] * layers.females
     marks += [("nest", "box", _NEST)] * (layers.nests and bool(today.bees))
     marks += [("her forage mask", "ring", _CHOSEN), ("her patch", "frame", _PATCH)] * has_chosen
     if layers.habitats:

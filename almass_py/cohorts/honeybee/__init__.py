@@ -1,6 +1,10 @@
-"""BEEPOP, the honey bee colony model of DeGrandi-Hoffman, Roth, Loper and Erickson (1989)."""
+"""The honey bee colony: BEEPOP (DeGrandi-Hoffman et al. 1989), and its preset `assessment`."""
 
+from almass_py.cohorts.honeybee._hive._apiary import ApiaryManager
+from almass_py.cohorts.honeybee._hive._manager import ColonyManager
+from almass_py.cohorts.honeybee._hive._parameters import ColonyParameters
+from almass_py.cohorts.honeybee._hive._settings import ColonyCounts as ColonyCounts, Feeding as Feeding
 from almass_py.cohorts.honeybee._manager import HoneybeeManager
 from almass_py.cohorts.honeybee._parameters import HoneybeeParameters
 
-__all__ = ["HoneybeeManager", "HoneybeeParameters"]
+__all__ = ["ApiaryManager", "ColonyManager", "ColonyParameters", "HoneybeeManager", "HoneybeeParameters"]

@@ -36,9 +36,7 @@ class Days(NamedTuple):
 
 def days_of(year: int, environment: Environment, parameters: HoneybeeParameters) -> Days:
     if environment.weather is None:
-        extremes = CLIMATES[environment.climate or next(iter(CLIMATES))]
-        temperature = _yearly_wave(*extremes.temperature, lowest_on=_COLDEST_DAY)
-        day_length = _yearly_wave(*extremes.day_length, lowest_on=_SHORTEST_DAY)
+        temperature, day_length = published_year(environment.climate)
         wind = rain = np.zeros(DAYS_PER_YEAR)
     else:
         weather = environment.weather.year(year)
@@ -49,6 +47,13 @@ def days_of(year: int, environment: Environment, parameters: HoneybeeParameters)
         & (rain < parameters.flight_max_rain_mm)
     )
     return Days(temperature, day_length, flying)
+
+
+def published_year(climate: str | None) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The mean temperature and the length of each day."""
+    extremes = CLIMATES[climate or next(iter(CLIMATES))]
+    temperature = _yearly_wave(*extremes.temperature, lowest_on=_COLDEST_DAY)
+    return temperature, _yearly_wave(*extremes.day_length, lowest_on=_SHORTEST_DAY)
 
 
 def _yearly_wave(low: float, high: float, *, lowest_on: int) -> NDArray[np.float64]:

@@ -1,6 +1,6 @@
 """A honey bee colony's day."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from almass_py.cohorts.honeybee import _results
 from almass_py.cohorts.honeybee._climate import CLIMATES, daylight_notices, days_of
 from almass_py.cohorts.honeybee._colony import Colony
+from almass_py.cohorts.honeybee._hive._apiary import ApiaryManager
+from almass_py.cohorts.honeybee._hive._manager import ColonyManager
 from almass_py.cohorts.honeybee._parameters import HoneybeeParameters
 from almass_py.cohorts.honeybee._queen import Queen
-from almass_py.core import Simulation, day_of_year
+from almass_py.core import InputError, Simulation, day_of_year
 from almass_py.species import Environment, Species
 
 _UNTENDED_BROOD = (
@@ -48,6 +50,15 @@ class HoneybeeManager(Species):
         self._eggs = (0.0, 0.0)
         self._records: list[_results.Record] = []
         self._read_weather()
+
+    @classmethod
+    def variant(cls, preset: str | None, sections: Collection[str]) -> type[Species]:
+        if preset != "assessment":
+            return cls
+        chosen = ApiaryManager if {"landscape", "apiary", "applications"} & {*sections} else ColonyManager
+        if cls is not HoneybeeManager:
+            raise InputError(f"{cls.__name__} changes the paper's model. For this preset, subclass {chosen.__name__}.")
+        return chosen
 
     def do_first(self) -> None:
         """Take today's weather, and replace the queen if she is due."""

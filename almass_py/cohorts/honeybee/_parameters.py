@@ -1,7 +1,7 @@
 """BEEPOP's parameters. The defaults are the paper's standard run."""
 
-from collections.abc import Iterator
-from typing import Literal
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar, Literal
 
 from almass_py.core import InputError, Parameters, day_of_year, declare
 
@@ -10,6 +10,9 @@ _PAPER = "DeGrandi-Hoffman et al. 1989"
 
 class HoneybeeParameters(Parameters):
     """The colony, its queen, the lives of its bees, and how its size is reported."""
+
+    # `assessment` has parameters of its own: see `HoneybeeManager.variant`.
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"paper": {}, "assessment": {}}
 
     initial_bees: float = declare(
         6000.0, "bees", "Workers that found the colony",

@@ -50,20 +50,20 @@ SUMMARY_LABELS = {
 }
 
 
-def _by_day(title: str, y_label: str, series: Mapping[str, str], **options: Any) -> Chart:
-    return Chart(title, "daily", "day", "Date", y_label, series, **options)
+def by_day(title: str, y_label: str, series: Mapping[str, str], table: str = "daily", **options: Any) -> Chart:
+    return Chart(title, table, "day", "Date", y_label, series, **options)
 
 
 CHARTS = (
-    _by_day(
+    by_day(
         "Colony growth",
         "Adult bees",
         {"foragers": "Foragers", "house_bees": "House bees", "drones": "Drones"},
         kind="stacked",
         caption="The top edge is the colony's size, as in Figure 2 of the paper.",
     ),
-    _by_day("Egg laying", "Eggs a day", {"worker_eggs": "Worker eggs", "drone_eggs": "Drone eggs"}),
-    _by_day(
+    by_day("Egg laying", "Eggs a day", {"worker_eggs": "Worker eggs", "drone_eggs": "Drone eggs"}),
+    by_day(
         "Workers and foragers",
         "Share of adult bees (%)",
         {"worker_percent": "All workers", "forager_percent": "Foragers"},

@@ -1,0 +1,1 @@
+"""The preset `assessment`: a colony with stores, winter bees and pesticides. `_day` lists the steps of its day."""

@@ -1,0 +1,181 @@
+"""A colony with stores on the engine: its years, its queen, its records and its state."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from almass_py.cohorts.honeybee._climate import CLIMATES
+from almass_py.cohorts.honeybee._hive import _results, _unknowns
+from almass_py.cohorts.honeybee._hive._day import live_day
+from almass_py.cohorts.honeybee._hive._doses import dose_columns
+from almass_py.cohorts.honeybee._hive._parameters import MONTHLY, ColonyParameters
+from almass_py.cohorts.honeybee._hive._poisoning import Toxicity
+from almass_py.cohorts.honeybee._hive._state import (
+    BOOK,
+    IN_SYRUP,
+    ONE_CREW,
+    RESIDUE_BOOK,
+    Hive,
+    Outdoors,
+    rules_from,
+)
+from almass_py.cohorts.honeybee._hive._trips import TRIP_CLASSES
+from almass_py.cohorts.honeybee._hive._year import add_beekeeper, add_feeders, days_of
+from almass_py.cohorts.honeybee._queen import laying_potential
+from almass_py.core import DAYS_PER_YEAR, Simulation, Unknown, day_of_year, generator
+from almass_py.pesticides import HONEY_BEE, pesticide_unknowns, sublethal_table, toxicity_table
+from almass_py.species import Environment, Species
+
+_CARRIED = ("bees", "spared", "wintering", "brood", "stores")
+_BY_SUBSTANCE = ("bodies", "impairments", "larval_food", "stored_ng")
+
+
+class ColonyManager(Species):
+    """One honey bee colony with stores, winter bees and pesticides: the preset `assessment`, without a map."""
+
+    title = "Honey bee colony with stores"
+    reference = "BEEPOP (DeGrandi-Hoffman et al. 1989), with food, winter bees and pesticides added"
+    parameter_class = ColonyParameters
+    weather_needs = ("temperature", "rain", "wind")
+    own_climates = tuple(CLIMATES)
+    weather_optional = True
+    usual_climate: ClassVar[str | None] = "netherlands"
+    sections: ClassVar[tuple[str, ...]] = ("colony", "feedings", "substances")
+    tested_as = HONEY_BEE
+    daily_size = ("workers", "Workers")
+    study_tables = ("daily",)
+    not_simulated = _unknowns.NOT_SIMULATED
+    endpoints = _results.ENDPOINTS
+    summary_labels = _results.SUMMARY_LABELS
+    charts = _results.CHARTS
+    crews: ClassVar[tuple[float, ...]] = ONE_CREW
+
+    parameters: ColonyParameters
+
+    def __init__(self, model: Simulation, parameters: ColonyParameters, environment: Environment) -> None:
+        super().__init__(model, parameters, environment)
+        self._counts, self._feedings = environment.sections["colony"], environment.sections["feedings"]
+        self._substances = list(environment.substances)
+        self._toxicity = Toxicity(toxicity_table(environment.substances), sublethal_table(environment.substances))
+        self._hive = Hive.empty(self.crews, count := len(self._substances))
+        self._outdoors = Outdoors(np.zeros((3, count)), np.zeros(TRIP_CLASSES), *np.zeros((2, TRIP_CLASSES, count)))
+        self._met = np.zeros((len(self._hive.crews), 2, count))
+        self._rules = rules_from(parameters, risk=self._luck("foragers' risk"))
+        self._fertility = self._luck("queen")
+        self._queen_age_days = -1  # until the hive is stocked
+        self._start = day_of_year(parameters.start)
+        self._year: int | None = None
+        self._closed: dict[str, list[_results.Columns]] = defaultdict(list)
+
+    @classmethod
+    def problems(cls, parameters: ColonyParameters, environment: Environment) -> Iterator[str]:
+        latitude = environment.weather and environment.weather.latitude
+        northern = [name for name in MONTHLY if getattr(parameters, name) == getattr(ColonyParameters, name)]
+        if latitude and latitude < 0 and northern:
+            yield (
+                f"parameters: the colony's year is a northern one. South of the equator, give your own "
+                f"{', '.join(northern)}, and your own harvest_days and winter_feeding."
+            )
+
+    @classmethod
+    def unknowns(
+        cls, parameters: ColonyParameters, applications: Sequence[Any], substances: Mapping[str, Any]
+    ) -> Iterator[Unknown]:
+        yield from _unknowns.foraging_unknowns(parameters, applications)
+        yield from pesticide_unknowns(applications, substances, HONEY_BEE)
+
+    @classmethod
+    def blind_spots(cls, parameters: ColonyParameters) -> Iterator[str]:
+        return _unknowns.blind_spots(parameters)
+
+    def _luck(self, of_what: str, *year: int) -> float:
+        """A factor by which this replicate's colony differs from the typical one. Its control has the same."""
+        spread = self.parameters.colony_variation * (self.model.replicate != 0)
+        return float(np.exp(spread * generator(self.model.key, of_what, *year).standard_normal())) if spread else 1.0
+
+    def do_first(self) -> None:
+        """Open the year, stock the hive on its first day, and replace the queen if she is due."""
+        year = self.calendar.year
+        if year != self._year:
+            self._open_year(year)
+        if self._queen_age_days < 0 and (self._counts is None or (year, self.calendar.day) >= (1, self._start)):
+            self._hive.stock(self._counts, np.roll(self._days["wintering"], -self.calendar.day)[::-1])
+            self._queen_age_days = 0
+        if 0 < self.parameters.requeen_after_days <= self._queen_age_days:
+            self._queen_age_days = 0
+
+    def step(self) -> None:
+        """The colony lives its day."""
+        if self._queen_age_days < 0:
+            return
+        today = self.calendar.day - 1
+        self._eggs[today] *= laying_potential(self.parameters.max_eggs_per_day, self._queen_age_days) * self._fertility
+        self._outdoors.food[IN_SYRUP] = self._in_syrup[today]
+        live_day(
+            self._hive, self._rules, self._days, self._outdoors, self._toxicity, self._books, self._residues,
+            self._met, today,
+        )  # fmt: skip
+        self._queen_age_days += 1
+
+    def do_last(self) -> None:
+        """On 31 December, close the year's books."""
+        if self.calendar.day == DAYS_PER_YEAR:
+            for name, columns in self._year_so_far(DAYS_PER_YEAR).items():
+                self._closed[name].append(columns)
+
+    def _open_year(self, year: int) -> None:
+        parameters, self._year = self.parameters, year
+        self._days = days_of(year, self.environment, parameters)
+        self._days["nectar"] *= self._luck("nectar flow", year)
+        self._eggs = self._days["eggs"]
+        if self._counts is None if parameters.managed is None else parameters.managed:
+            add_beekeeper(self._days, parameters)
+        self._in_syrup = add_feeders(self._days, self._feedings, year, self._substances)
+        self._hive.doses.fill(0)
+        self._books = np.zeros(DAYS_PER_YEAR, BOOK)
+        self._residues = np.zeros((DAYS_PER_YEAR, len(self._substances)), RESIDUE_BOOK)
+
+    def _year_so_far(self, last_day: int) -> dict[str, _results.Columns]:
+        year = self.calendar.year
+        kept = slice(self._start - 1 if year == 1 else 0, last_day)
+        if year < 1 or kept.start >= last_day:
+            return {}
+        daily = _results.daily_columns(year, self._days, self._books, self._residues, kept)
+        ledger = _results.ledger_columns(daily, self._books[kept])
+        tables = {"daily": daily, "ledger": ledger, "annual": _results.annual_columns(daily, ledger)}
+        if self._substances:
+            of_days = self._books[kept], self._residues[kept]
+            tables["residues"] = _results.residue_columns(daily, *of_days, self._substances)
+            most = daily["workers"].max(), daily["larvae"].max()
+            tables["daily_doses"] = dose_columns(year, self._hive.doses, self._substances, *most)
+        return tables
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        unfinished = self._year_so_far(self.calendar.day - 1)
+        return {
+            name: _results.joined([*self._closed.get(name, ()), *filter(None, [unfinished.get(name)])])
+            for name in self._closed | unfinished
+        }
+
+    @classmethod
+    def summary(cls, tables: Mapping[str, pd.DataFrame], parameters: ColonyParameters) -> dict[str, Any]:
+        return _results.summarise(tables)
+
+    def state(self) -> dict[str, NDArray[Any]]:
+        return {
+            **{name: getattr(self._hive, name).copy() for name in (*_CARRIED, *_BY_SUBSTANCE)},
+            "substances": np.array(self._substances, str),
+            "queen_age_days": np.array(self._queen_age_days),
+        }
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        for name in _CARRIED:
+            getattr(self._hive, name)[:] = state[name]
+        for column, substance in enumerate(state["substances"].tolist()):
+            for name in _BY_SUBSTANCE if substance in self._substances else ():
+                getattr(self._hive, name)[..., self._substances.index(substance)] = state[name][..., column]
+        self._queen_age_days = state["queen_age_days"].item()

@@ -1,0 +1,225 @@
+"""A honey bee colony on a map, and the verdict on it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings, strategies as st
+
+import almass_py
+from almass_py.assessment._draws import declared_for
+from almass_py.core import day_of_year, merged_tables
+from almass_py.design import changed
+from almass_py.landscape import Habitats, Landscape, LandscapeSettings, load_farmland
+from almass_py.scenario import Run, simulate
+from almass_py.studies import Study
+from tests.cohorts.colonies import (
+    COUNTS,
+    DOSSIER,
+    FEEDER,
+    ON_A_MAP,
+    RESIDUES,
+    SPRAY,
+    assert_conserved,
+    colony,
+    loss,
+    run,
+)
+
+SPRAYED = {**ON_A_MAP, "applications": [SPRAY], "substances": {"x": DOSSIER | RESIDUES}}
+
+
+@pytest.fixture(scope="module")
+def two_fields(tmp_path_factory):
+    """3 km of bare land, with two like fields of 4 ha, 200 and 700 m east of its middle. The far one is treated."""
+    raster = np.zeros((3000, 3000), np.uint16)
+    raster[1400:1600, 1600:1800], raster[1400:1600, 2100:2300] = 1, 2
+    folder = tmp_path_factory.mktemp("map") / "two"
+    Landscape(raster, pd.DataFrame({"habitat": ["bare", "near", "far"]})).save(folder)
+    landscape = {
+        "path": str(folder),
+        "habitats": [{"habitat": name, "like": "bare"} for name in ("near", "far")],
+        "plants": [{"plant": "weed", "first_day": 100, "last_day": 250}],
+        "flowers": [{"habitat": name, "plant": "weed", "pollen_mg_m2": 1000} for name in ("near", "far")],
+    }
+    return {"landscape": landscape, "weather": {"climate": "germany"}, "apiary": {"at": [1500, 1500]}}
+
+
+def test_a_fields_share_falls_with_distance_and_the_residue_follows_it(two_fields):
+    substance = {"effect_model": "none", "pollen_rud": 10, "nectar_rud": 1}
+    use = {"substance": "x", "crop": "far", "rate_g_ha": 1000, "day": "06-01", "drift": "none"}
+    results = run(**two_fields, applications=[use], substances={"x": substance})
+    days = results.daily.set_index("day").join(results.ledger.set_index("day").drop(columns="year"))
+    day = days.loc[day_of_year("06-10") :].query("flying_hours > 8").iloc[0]
+    share = day["treated_nectar_share"]
+    assert 250 * np.log((1 - share) / share) == pytest.approx(500, abs=64)  # distances are known to a tile
+    assert day["treated_pollen_share"] == pytest.approx(share)
+    assert day["nectar_distance_m"] == pytest.approx(200 + 500 * share, rel=0.15)
+    mg = day["treated_nectar_share"] * (day["sugar_gathered_kg"] / 0.3 * 1 + day["pollen_gathered_kg"] * 10)
+    assert results.residues.set_index("day")["brought_in_ug"][day.name] == pytest.approx(1000 * mg, rel=1e-3)
+
+
+def test_a_spray_kills_the_foragers_on_its_field_and_not_a_mean_dose_of_all(two_fields):
+    """On the field they get 8 LD50s, which shared among all would be about 1."""
+    substance = {
+        "contact_ld50_ng": 300,
+        "contact_slope": 20,
+        "effect_model": "log-logistic",
+        "pollen_rud": 0,
+        "nectar_rud": 0,
+    }
+    day = run(**two_fields).daily.query("day > 160 and flying_hours > 8").iloc[0]
+    use = {"substance": "x", "crop": "far", "rate_g_ha": 1000, "day": "01-01", "offset_days": int(day["day"]) - 1}
+    results = run({"contact_surface": 0}, **two_fields, applications=[use], substances={"x": substance})
+    share = results.daily["treated_nectar_share"].max()
+    assert share < results.annual["poisoned"][0] / day["foragers"] < 2.5 * share
+    doses = results.daily_doses.set_index("test")
+    assert doses["p99_ng"]["contact"] == pytest.approx(2400, rel=0.03)
+    assert doses["p50_ng"]["contact"] == 0
+
+
+def test_a_colony_starves_for_want_of_flowers_only_if_asked(two_fields):
+    bare = two_fields | {"landscape": two_fields["landscape"] | {"flowers": []}}
+    assert np.allclose(run(**bare).daily["workers"], run(weather=bare["weather"]).daily["workers"], rtol=1e-3)
+    assert run({"flower_share": 0.1}, **bare).summary["final_workers"] == 0
+
+
+def test_food_is_conserved_and_traced_to_the_map():
+    scenario = colony(**SPRAYED)
+    results = Run(scenario).finish()
+    assert_conserved(results)
+    assert results.annual["poisoned"][0] > 100
+    assert results.maps["food_kg"].sum(axis=1) == pytest.approx(results.diet[["sugar_kg", "pollen_kg"]].sum(), rel=1e-4)
+    assert results.diet["sugar_kg"].sum() == pytest.approx(results.annual["sugar_gathered_kg"][0], rel=0.02)
+    assert any("too small" in notice for notice in results.notices)
+
+
+def test_the_whole_year_has_flowers_that_the_mason_bees_landscape_lacks():
+    settings = LandscapeSettings(**ON_A_MAP["landscape"])
+    spring, whole = (load_farmland(settings, whole_year=wanted).season() for wanted in (False, True))
+    maize, rape = map(Habitats.default().index, ("maize", "oilseed_rape"))
+    assert spring.pollen[:, maize].max() == 0 < whole.pollen[:, maize].max()
+    assert "ivy" in whole.plants and "ivy" not in spring.plants
+    sugar = whole.year_of("sugar")
+    assert sugar.amount[:, sugar.cover_of_kind == rape].max() == pytest.approx(245, rel=0.01)
+    assert (sugar.amount.max(axis=1)[day_of_year("03-01") : day_of_year("10-31")] > 0).all()
+
+
+def test_a_spray_on_flowering_maize_reaches_her_pollen():
+    maize = {"landscape": ON_A_MAP["landscape"] | {"rotation": ["maize"]}, "apiary": {"beside": "maize"}}
+    results = run(**SPRAYED | maize | {"applications": [SPRAY | {"crop": "maize"}]})
+    assert results.daily["pollen_ug_kg"].max() > 10
+
+
+# The four laws
+
+
+def _log_between(low, high):
+    return st.floats(np.log10(low), np.log10(high)).map(lambda power: 10**power)
+
+
+@st.composite
+def _drawn_uses(draw):
+    """A random dossier and label, under a random draw of every unknown. Also a replicate."""
+    dossier = {key: value * draw(_log_between(0.3, 30)) for key, value in DOSSIER.items()}
+    dossier["chronic_ldd50_ng"] = min(dossier["chronic_ldd50_ng"], dossier["oral_ld50_ng"])
+    use = SPRAY | {"rate_g_ha": draw(_log_between(1, 50)), "offset_days": draw(st.integers(-8, 8))}
+    scenario = colony(**SPRAYED | {"applications": [use], "substances": {"x": dossier}})
+    unknowns = [one for one in declared_for(scenario) if one.spread is not None and one.given is None]
+    values = merged_tables(one.tables(one.spread.at(draw(st.floats(0.02, 0.98)))) for one in unknowns)
+    return changed(scenario, values), draw(st.integers(0, 2))
+
+
+def _loss(scenario, replicate, **values):
+    control = simulate(scenario.with_values({"applications": []}), replicate=replicate)
+    return loss(simulate(scenario.with_values(values), replicate=replicate), control)
+
+
+@settings(max_examples=5)
+@given(_drawn_uses())
+def test_a_vanishing_dose_has_no_effect(drawn):
+    assert _loss(*drawn, **{"applications.0.rate_g_ha": 1e-12}) < 1e-5
+
+
+@settings(max_examples=6)
+@given(_drawn_uses(), st.sampled_from(list(DOSSIER)))
+def test_more_of_it_or_a_more_toxic_endpoint_never_lowers_the_harm(drawn, endpoint):
+    scenario, replicate = drawn
+    use, usual = scenario.applications[0], _loss(*drawn)
+    for harsher in (
+        {"applications.0.rate_g_ha": use.rate_g_ha * 1.5},
+        {"applications": [use.given(), use.given() | {"offset_days": use.offset_days + 3}]},
+        {f"substances.x.{endpoint}": getattr(scenario.substances["x"], endpoint) / 2},
+    ):
+        assert _loss(scenario, replicate, **harsher) >= usual - 1e-4
+
+
+def assessed(uses, dossier=DOSSIER | RESIDUES, years=2, **keys):
+    scenario = colony(years=years, **ON_A_MAP, substances={"x": dossier})
+    study = {"scenario": scenario, "threshold": 0.1, "replicates": 3, "treatments": {"label": {"applications": uses}}}
+    return almass_py.assess(Study.parse(study | keys), workers=1)
+
+
+def verdict(assessment):
+    row = assessment.tables["case_verdicts"].iloc[0]
+    return row["verdict"], row["reason"]
+
+
+FAINT = SPRAY | {"rate_g_ha": 0.001}
+
+
+def test_a_faint_use_is_met_and_a_strong_one_exceeded():
+    assert verdict(assessed([FAINT]))[0] == "met"
+    assert verdict(assessed([SPRAY | {"rate_g_ha": 300}]))[0] == "exceeded"
+
+
+def test_leaving_a_test_out_never_wins_a_pass():
+    brood_poison = {"oral_ld50_ng": 2e5, "contact_ld50_ng": 2e5, "chronic_ldd50_ng": 1e5, **RESIDUES}
+    uses = [SPRAY | {"rate_g_ha": 300}]
+    assert verdict(assessed(uses, brood_poison | {"larval_noed_ng": 1}))[0] == "exceeded"
+    outcome, why = verdict(assessed(uses, brood_poison))
+    assert outcome == "undecided" and "larval test" in why
+
+
+@pytest.mark.parametrize(
+    ("uses", "years", "words"),
+    [
+        ([FAINT | {"crop": ["oilseed_rape", "sunflower"]}], 2, "never reached a field of sunflower"),
+        ([FAINT], 1, "only in the next year"),
+    ],
+)
+def test_what_could_not_show_harm_withholds_met(uses, years, words):
+    outcome, why = verdict(assessed(uses, years=years))
+    assert outcome == "undecided" and words in why
+
+
+def test_a_feeding_study_is_judged_too_unless_its_control_dies():
+    def judged(residue, **counts):
+        feeder = FEEDER | {"years": [1]}
+        scenario = colony(
+            {"start": "06-20"}, years=2, colony=COUNTS | counts, feedings=[feeder], substances={"x": DOSSIER}
+        )
+        scenario = scenario.with_values({"managed": not counts})
+        treatments = {"dosed": {"feedings": [feeder | {"substance": "x", "residue_ug_kg": residue}]}}
+        study = {"scenario": scenario, "threshold": 0.1, "replicates": 3, "treatments": treatments}
+        return verdict(almass_py.assess(Study.parse(study), workers=1))
+
+    assert [judged(0.01)[0], judged(500)[0]] == ["met", "exceeded"]
+    assert "control itself dies" in judged(0.01, adults=150, pupae=0, honey_kg=0)[1]
+
+
+def test_the_example_is_on_the_mason_bees_dossier_label_and_landscapes(tmp_path):
+    almass_py.init_project(tmp_path, example="dossier")
+    mason, honey = (Study.load(tmp_path / name) for name in ("study.toml", "honeybee.toml"))
+    assert honey.treatments["label"].applications == mason.treatments["label"].applications
+    assert honey.scenario.substances["inventathrin"].file == mason.scenario.substances["inventathrin"].file
+    for name in mason.landscapes:
+        theirs, ours = (study.variant(landscape=name) for study in (mason, honey))
+        assert (theirs.landscape, theirs.weather) == (ours.landscape, ours.weather)
+
+
+def test_the_report_shows_the_colonies_and_their_food(tmp_path):
+    scenario = colony(years=2, **ON_A_MAP, substances={"x": DOSSIER | RESIDUES})
+    study = {"scenario": scenario, "replicates": 2, "treatments": {"label": {"applications": [SPRAY]}}}
+    almass_py.assess(Study.parse(study), workers=1, out=tmp_path / "out")
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert all(words in page for words in ("The colonies through the year", "Where the food came from", "mites"))
