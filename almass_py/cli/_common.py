@@ -53,6 +53,7 @@ def set_values(options: Iterable[str] | None) -> dict[str, Any]:
     import tomllib
 
     values: dict[str, Any] = pairs(options, "--set")
+    pairs((f"{name.removeprefix('parameters.')}={text}" for name, text in values.items()), "--set")  # x is parameters.x
     for name, text in values.items():
         with suppress(tomllib.TOMLDecodeError):  # the shell has taken the quotes off a text
             values[name] = tomllib.loads(f"value = {text}")["value"]

@@ -38,12 +38,12 @@ class Entry(NamedTuple):
 
 
 class Written(NamedTuple):
-    """A group as its file has it. `test` and the units are empty if the file does not say."""
+    """A group as its file has it. `test` and `unit` are empty if the file does not say."""
 
     name: str
     test: str
     unit: str
-    time_unit: str
+    guesses: tuple[str, ...]
     counts: list[Entry]
     exposures: list[Entry]
 
@@ -101,7 +101,7 @@ def _in_rows(header: Header) -> Iterator[Written]:
     if re.search("%|percent|share|proportion|fraction", units["alive"], re.IGNORECASE):
         raise InputError(f"{table.source}: '{headings['alive']}' is a share. Give the number of animals alive.")
     units["exposure"] = units["exposure"] or _doubtful_unit(headings["exposure"], header.above)
-    days, time_unit = _days(table, headings["day"], units["day"])
+    days = _days(table, headings["day"], units["day"])
     alive, exposure = table.numbers(headings["alive"]), table.numbers(headings["exposure"])
     words = {name: table.text(headings[name]) for name in ("group", "replicate", "test", "unit") if name in headings}
     if "group" not in words:
@@ -115,7 +115,7 @@ def _in_rows(header: Header) -> Iterator[Written]:
             raise InputError(f"{where} has no group. Name the group or the replicate in every row.")
         name = " ".join(f"{cells['group']} {cells.get('replicate', '')}".split())
         test, unit = cells.get("test", ""), cells.get("unit") or units["exposure"]
-        group = groups.setdefault(name.casefold(), Written(name, test, unit, time_unit, [], []))
+        group = groups.setdefault(name.casefold(), Written(name, test, unit, (*table.guesses.values(),), [], []))
         if (test and test.casefold() != group.test.casefold()) or (cells.get("unit") and unit != group.unit):
             raise InputError(f"{where}: the test or unit of '{name}' differs from that in its first row. Keep to one.")
         _add(group.counts, days[row], alive[row], where)
@@ -158,14 +158,15 @@ def _add(entries: list[Entry], day: float, value: float, where: str) -> None:
     entries.append(Entry(float(day), float(value), where))
 
 
-def _days(table: Table, heading: str, unit: str) -> tuple[Numbers, str]:
-    """The times in days, and their unit if the heading has one."""
+def _days(table: Table, heading: str, unit: str) -> Numbers:
     times, unit = table.numbers(heading), unit or "d" * ("day" in heading.casefold())
     if unit.casefold() not in _DAYS_IN:
         raise InputError(f"{table.source}: time is in '{unit}'. Give it in days or hours.")
     if not unit and (times >= 24).any():
         raise InputError(f"{table.source}: '{heading}' could be in days or hours. Add [d] or [h] to that heading.")
-    return times * _DAYS_IN[unit.casefold()], unit
+    if not unit:
+        table.guesses["unit"] = f"{table.source}: '{heading}' is taken to be in days. For hours, add [h] to it."
+    return times * _DAYS_IN[unit.casefold()]
 
 
 def _block(cells: list[str]) -> str | None:
@@ -188,8 +189,8 @@ def _in_blocks(sheet: Sheet) -> Iterator[Written]:
         raise InputError(f"{sheet.source} has no exposure. Add a block that starts at 'Concentration time [d]'.")
     unit_line = " ".join(blocks["concentration_unit"][0][1]) if "concentration_unit" in blocks else ""
     unit = " ".join(re.sub(r"(?i)^\s*concentration.unit\w*\s*:?", "", unit_line).split())
-    counts, time_unit = _columns_of(blocks["survival_time"], sheet)
-    exposures, _ = _columns_of(blocks["concentration_time"], sheet)
+    counts, guessed = _columns_of(blocks["survival_time"], sheet)
+    exposures, also_guessed = _columns_of(blocks["concentration_time"], sheet)
     by_folded = {column_name(name): entries for name, entries in exposures.items()}
     if by_folded.keys() != set(map(column_name, counts)):
         raise InputError(
@@ -197,10 +198,12 @@ def _in_blocks(sheet: Sheet) -> Iterator[Written]:
             f"{', '.join(exposures)[:200]}. Head the columns of both blocks with the same groups."
         )
     for name, entries in counts.items():
-        yield Written(name, "", unit or "an unnamed unit", time_unit, entries, by_folded[column_name(name)])
+        yield Written(
+            name, "", unit or "an unnamed unit", guessed + also_guessed, entries, by_folded[column_name(name)]
+        )
 
 
-def _columns_of(block: list[tuple[int, list[str]]], sheet: Sheet) -> tuple[dict[str, list[Entry]], str]:
+def _columns_of(block: list[tuple[int, list[str]]], sheet: Sheet) -> tuple[dict[str, list[Entry]], tuple[str, ...]]:
     (line, heading), *rows = block
     if sheet.separator == " ":  # which also splits the first heading
         words = 3 if heading[2:] and heading[2].startswith(("[", "(")) else 2
@@ -221,9 +224,9 @@ def _columns_of(block: list[tuple[int, list[str]]], sheet: Sheet) -> tuple[dict[
     columns = [[cells[place] if place < len(cells) else "" for _, cells in rows] for place in range(len(names))]
     table = Table(sheet.source, names, columns, [line for line, _ in rows], separator=sheet.separator)
     unit = re.search(r"[\[(](.*)[\])]", names[0])
-    days, time_unit = _days(table, names[0], unit[1].strip() if unit else "")
+    days = _days(table, names[0], unit[1].strip() if unit else "")
     found: dict[str, list[Entry]] = {name: [] for name in names[1:]}
     for name, entries in found.items():
         for row, value in enumerate(table.numbers(name)):
             _add(entries, days[row], value, table.where(row))
-    return found, time_unit
+    return found, (*table.guesses.values(),)

@@ -67,13 +67,11 @@ def _group(written: Written, path: Path, asked: str, ng_per_unit: float | None, 
     count_days, alive = np.array(list(dict.fromkeys(entry[:2] for entry in counts))).T
     unit = DAILY_NG if mass or ng_per_unit else written.unit
     levels = levels * (ng_per_unit or (mass[0] if mass else 1))
-    guesses = []
+    guesses = list(written.guesses)
     if not (written.test or asked or (written.unit and mass and mass[1])):
         guesses.append(f"{path.name} names no test, so it is taken as chronic feeding. For a single dose, add --test.")
     if not (written.unit or ng_per_unit):
         guesses.append(f"{path.name} gives no unit of exposure, so ng a bee is taken. For µg, add --ng-per-unit 1000.")
-    if not written.time_unit:
-        guesses.append(f"{path.name} gives no unit of time, so days are taken. For hours, add [h] to that heading.")
     return Group(written.name, test, unit, count_days, alive, days, levels, tuple(guesses))
 
 

@@ -95,12 +95,15 @@ def find_headers(sheets: Sequence[Sheet], score: Callable[[list[str]], int]) -> 
     return headers[:1] if sheets and sheets[0].separator else headers
 
 
-def _merit(header: Header) -> tuple[bool, bool, int, int]:
-    width = _width(header.cells)
+def _merit(header: Header) -> tuple[bool, bool, bool, int, int]:
+    width, widths_below = _width(header.cells), [len(cells) for cells in header.below[:3]]
     # Spaces split titles and headings too, so they count as the separator only if nothing else does.
     by_mark = header.sheet.separator != " " and width > 1
-    fits = header.sheet.separator != " " or all(len(cells) == width for cells in header.below[:3])
-    return header.score > 0 and fits, by_mark, header.score, width if fits else 0
+    if header.sheet.separator == " ":
+        fits = all(below == width for below in widths_below)
+    else:  # a comma in a title splits none of the rows
+        fits = width == 1 or not header.sheet.separator or max(widths_below, default=2) > 1
+    return header.score > 0 and fits, header.score > 1, by_mark, header.score, width if fits else 0
 
 
 def _find_header(sheet: Sheet, score: Callable[[list[str]], int]) -> Header | None:

@@ -35,6 +35,7 @@ class Table:
         self.source = source
         self.headings = tuple(heading.strip() for heading in headings)
         self.columns = tuple(map(column_name, headings))
+        self.guesses: dict[str, str] = {}  # by column, of those whose numbers were read
         self._cells = cells
         self._lines = lines
         self._separator = separator
@@ -78,7 +79,7 @@ class Table:
         cells = self._column(name)
         spellings = set(cells)  # long columns repeat few values
         values, faults = {}, {}
-        for cell in spellings:
+        for cell in sorted(spellings):
             try:
                 word = cell.strip().casefold()
                 values[cell] = words[word] if words and word in words else self._number(cell, name)
@@ -104,6 +105,11 @@ class Table:
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         if mark := self._decimal_mark(cell):
+            if self._separator and mark not in self._marks:
+                self.guesses[name] = (
+                    f"{self.source}: '{cell}' in column '{name}' is taken as {found[mark]:g}, although no other number "
+                    "shows whether that mark is a decimal one. If it separates thousands, remove it."
+                )
             return found[mark]
         raise InputError(
             f"'{cell}' in column '{name}' could be {found['.']:g} or {found[',']:g}. "

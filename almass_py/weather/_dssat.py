@@ -26,7 +26,9 @@ def as_table(lines: list[str], name: str) -> str:
     for number, whole in enumerate(lines, 1):
         line = whole.expandtabs().partition("!")[0]
         if line.startswith("@"):
-            ends = {found[0].upper(): found.end() for found in re.finditer(r"[^@\s]+", line)}
+            ends = {}
+            for found in re.finditer(r"[^@\s]+", line.upper()):
+                ends[found[0] + f" {found.end()}" * (found[0] in ends)] = found.end()  # the first of a name counts
         if not line.strip() or line.startswith(("*", "$")) or (columns and ("DATE" not in ends or line[0] == "@")):
             written.append("# " + " ".join(whole.split()))
         elif "DATE" not in ends:

@@ -28,6 +28,7 @@ class Role(NamedTuple):
     place: int
     unit: str
     providers: bool = False
+    rival: str = ""  # another heading that could be meant
 
 
 def _letters(text: str) -> str:
@@ -122,7 +123,8 @@ def find_roles(header: Header, chosen: Columns) -> dict[str, Role]:
                 raise InputError(f"{source}: both '{first}' and '{second}' could be the {role}. Remove one{choose}.")
             if matches:
                 _, unit, place = matches[0]
-                roles[role] = Role(place, unit, known is not PLAIN)
+                rival = headings[matches[1][2]].strip() if known is PLAIN and len(matches) > 1 else ""
+                roles[role] = Role(place, unit, known is not PLAIN, rival)
     if not is_dated(roles) and (alone := [role for role in ("day", "hour") if role in roles]):
         roles["date"] = roles.pop(alone[0])  # "day" or "time" on its own holds the date
     return roles

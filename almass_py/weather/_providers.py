@@ -72,7 +72,10 @@ DWD = Provider(
     labels_the_end=True,
     hourly_rain=True,
 )
-OPEN_METEO = Provider("Open-Meteo", (), {}, labels_the_end=True, hourly_rain=True)  # known by the lines above
+# Known by the lines above its table. Its "rain" leaves out snow.
+OPEN_METEO = Provider(
+    "Open-Meteo", (), {"rain": "precipitationsum precipitation"}, labels_the_end=True, hourly_rain=True
+)
 SMHI = Provider(
     "SMHI",
     ("representativtdygn", "tidutc lufttemperatur", "tidutc nederbördsmängd", "tidutc vindhastighet"),

@@ -129,6 +129,7 @@ def read_sheet(header: Header, settings: WeatherSettings, metadata: Metadata | N
         role: _with_unit(column, role, roles[role], header, unit_rows, provider)
         for role, column in _numbers(table, headings, record).items()
     }
+    _tell_rivals(roles, columns, record)
     _apply_flags(provider, table, columns, in_years_asked_for(times.minutes, settings), record)
     if "wind" not in columns and columns.keys() >= {*_WIND_PARTS}:
         east, north = (columns[part] for part in _WIND_PARTS)
@@ -138,16 +139,30 @@ def read_sheet(header: Header, settings: WeatherSettings, metadata: Metadata | N
     if provider.hourly_rain and "rain" in columns:
         columns["rain"] = replace(columns["rain"], covers=10 if column_name(headings["rain"]) == "rws_10" else 60)
     record.fill(times, {name: columns[name] for name in VARIABLES if name in columns}, table.where, settings)
-    labels_the_end = provider.labels_the_end and len(record.steps) > len(table) / 2
+    _place_hours(provider, times, record)
+    return record
+
+
+def _place_hours(provider: Provider, times: Times, record: Record) -> None:
+    labels_the_end = provider.labels_the_end and len(record.steps) > len(times.minutes) / 2
     if record.hourly and record.utc_offset is not None and labels_the_end:
         record.utc_offset += 1
     has_hours = times.hour_ending or (times.offsets is None and (times.minutes % MINUTES_PER_DAY).any())
     if provider.hourly_rain and has_hours and not record.hourly:
         record.notices.append(
-            f"{SUSPECT}{table.source} has one hour's row for each day, which is taken as the whole day's weather. "
+            f"{SUSPECT}{record.source} has one hour's row for each day, which is taken as the whole day's weather. "
             "If it holds only that hour's, download all the hours."
         )
-    return record
+
+
+def _tell_rivals(roles: Roles, columns: dict[str, Column], record: Record) -> None:
+    for name, column in columns.items():
+        if rival := roles[name].rival:
+            record.findings.tell(
+                name,
+                f"{SUSPECT}{record.source}: the {name} is read from '{column.heading}', but '{rival}' could be meant "
+                f"too. Name the right one, as in {how_to_set(**{f'columns_{name}': column.heading})}.",
+            )
 
 
 def _apply_flags(provider: Provider, table: Table, columns: dict[str, Column], in_use: Mask, record: Record) -> None:

@@ -92,7 +92,12 @@ def test_morse_replicates_that_share_their_labels_are_told_apart_by_dose(tmp_pat
     rows = "".join(f"{dose},{day},{9 - day},{cage}\n" for dose in (0, 5) for cage in "AB" for day in (0, 1))
     groups = read(tmp_path, "conc,time,Nsurv,replicate\n" + rows, ng_per_unit=1)
     assert [group.name for group in groups] == ["0 A", "0 B", "5 A", "5 B"]
-    assert "so days are taken" in groups[0].guesses[-1]
+
+
+def test_what_a_table_leaves_open_is_told(tmp_path):
+    told = " ".join(read(tmp_path, "group,time,alive,exposure\n" + ROWS.replace("1500", "1.500"))[0].guesses)
+    assert all(words in told for words in ("taken as 1.5", "to be in days", "chronic feeding", "no unit of exposure"))
+    assert not read(tmp_path, OPENGUTS)[0].guesses
 
 
 def test_a_test_that_contradicts_the_file_is_refused(tmp_path):

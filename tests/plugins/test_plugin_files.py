@@ -144,7 +144,7 @@ def test_each_plugin_has_its_own_neighbours_as_they_were_last_saved(tmp_path, te
     [
         "--plugin a.py --plugin b.py",
         "--years 2 --years=3",
-        "--set start=1 --set start=2",
+        "--set start=1 --set parameters.start=2",
         "--seed 1 --set seed=2",
     ],
 )

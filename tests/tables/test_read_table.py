@@ -159,3 +159,9 @@ def test_a_table_past_a_limit_is_refused(tmp_path, text, limit):
     (tmp_path / "large.csv").write_text(text, "ascii")
     with pytest.raises(InputError, match=f"limit of {limit}"):
         read_table(tmp_path / "large.csv", columns=["a"])
+
+
+@pytest.mark.parametrize("title", ["Exampleton, Nowhere", "Rain, as measured"])
+def test_a_comma_in_a_title_does_not_hide_columns_with_blanks(tmp_path, title):
+    (tmp_path / "a.txt").write_text(f"{title}\nday  rain  wind\n  1   0.5\n  2         3.0\n", "ascii")
+    assert read_table(tmp_path / "a.txt", columns=["day", "rain"]).text("wind") == ["", "3.0"]

@@ -13,6 +13,7 @@ from tests.weather.test_providers import ENDS, D, F, H, csv, era5, meteostat, no
 WET = int(D.rain.idxmax())
 DAYS = D.date.dt.strftime("%Y%m%d")
 REST = D.drop(columns="rain")
+TO_TENTHS = D.round(dict.fromkeys(D.columns[1:], 1))
 
 
 def flagged(usual, flag, days=(WET,)):
@@ -55,7 +56,7 @@ def test_a_refusal_for_long_gaps_names_the_flags(tmp_path):
 
 
 def test_presumed_zeros_of_ghcn_are_gaps(tmp_path):
-    lines = [line[:26] + "P" + line[27:] if "05PRCP" in line else line for line in ghcn(D.round(1)).split("\n")]
+    lines = [line[:26] + "P" + line[27:] if "05PRCP" in line else line for line in ghcn(TO_TENTHS).split("\n")]
     assert "filled as dry: 1 day, first on 2019-05-01" in notices(load(tmp_path, "\n".join(lines)))
 
 
@@ -121,7 +122,7 @@ def test_a_model_calendar_is_read_or_named(tmp_path):
 
 
 def test_dssat_has_fixed_columns_comments_and_flags(tmp_path):
-    truth = D.round(1).assign(wind=(D.wind * 86.4).round(1).mask(D.index == 7, 1234.5) / 86.4)
+    truth = TO_TENTHS.assign(wind=(D.wind * 86.4).round(1).mask(D.index == 7, 1234.5) / 86.4)
     head = "@ INSI      LAT     LONG  ELEV\n  TEST   52.100  -99.000    10\n"
     head += "@DATE  SRAD  TMAX  TMIN  RAIN  DEWP  WIND   PAR  EVAP\n"
     rows = [
@@ -159,6 +160,13 @@ def test_two_digit_years_make_one_run_whose_century_is_stated(tmp_path, code, fi
     days = lifelike(start=f"{first}-01-01", end=f"{last}-12-31")
     weather = load(tmp_path, days.assign(date=days.date.dt.strftime(code)))
     assert weather.years == last - first + 1 and f"from {first}-01-01 to {last}-12-31" in notices(weather)
+
+
+def test_a_second_column_that_could_be_meant_is_told(tmp_path):
+    table = D.rename(columns={"wind": "WS10M"}).assign(WS2M=D.wind * 0.7)
+    weather, said = outcome(tmp_path, table)
+    assert_matches(weather.year(1), D)
+    assert "'WS2M' could be meant" in said and outcome(tmp_path, table, **advised(said))[1] == ""
 
 
 def test_archives_share_one_limit(tmp_path, monkeypatch):
