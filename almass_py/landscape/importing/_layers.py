@@ -54,11 +54,8 @@ def read_features(
         options: dict[str, Any] = {"layer": layer, "bbox": box, "return_fids": True, "force_2d": True}
         if file.suffix == ".shp":
             options["ADJUST_TYPE"] = "YES"  # or wide columns of whole numbers are taken for fractions
-        most = MAX_POLYGONS + 1 - len(geometries)
         with _reading(file):
-            meta, ids, found, fields = pyogrio.raw.read(file.address, columns=wanted, max_features=most, **options)
-            if len(found) == most:
-                raise InputError(f"{file.path} has over {MAX_POLYGONS:,} features there. Choose a smaller window.")
+            meta, ids, found, fields = pyogrio.raw.read(file.address, columns=wanted, **options)
             for name, declared, values in zip(meta["fields"], meta["dtypes"], fields, strict=True):
                 if declared == "int64" and values.dtype.kind == "f" and (abs(values) >= _EXACT_UP_TO).any():
                     values = _whole_numbers(file, name, ids, options)
@@ -66,7 +63,19 @@ def read_features(
         geometries.extend(found)
         for texts in columns.values():
             texts += [""] * (len(geometries) - len(texts))
+    _check_count(file, len(geometries))
     return shapely.from_wkb(np.array(geometries, object), on_invalid="fix"), columns
+
+
+def check_features_in(file: MapFile, layer: str, box: Box) -> None:
+    """For a layer with more features than the limit: count those in the box without keeping their shapes."""
+    with _reading(file):
+        _check_count(file, len(pyogrio.read_bounds(file.address, layer, bbox=box, max_features=MAX_POLYGONS + 1)[0]))
+
+
+def _check_count(file: MapFile, count: int) -> None:
+    if count > MAX_POLYGONS:
+        raise InputError(f"{file.path} has over {MAX_POLYGONS:,} features there. Choose a smaller window.")
 
 
 def _whole_numbers(file: MapFile, column: str, ids: NDArray[Any], options: dict[str, Any]) -> NDArray[Any]:

@@ -35,6 +35,7 @@ class VectorSource(Source):
             self.note(remark)
         self._stated_extent: Box | None = info["total_bounds"]
         self._is_small = 0 <= info["features"] <= _FEW_FEATURES and not file.is_osm
+        self._is_past_the_limit = info["features"] > _layers.MAX_POLYGONS
         with problems.collect():
             self.crs = self.settle_crs(info["crs"], self._stated_extent)
         with problems.collect(str(file.path)):
@@ -119,6 +120,8 @@ class VectorSource(Source):
         west, _, east, _ = self._stated_extent or (box if self.file.is_osm else (0, 0, 360, 0))
         is_turned = self.crs.is_geographic and (min(west, box[0]) < -180 or max(east, box[2]) > 180)
         asked = (-720, box[1], 720, box[3]) if is_turned else box
+        if self._is_past_the_limit:
+            _layers.check_features_in(self.file, self._layers[0], asked)
         shapes, columns = _layers.read_features(self.file, self._layers, asked, wanted)
         if not len(shapes) and self._is_small:
             shapes, columns = _layers.read_features(self.file, self._layers, None, wanted)

@@ -171,3 +171,12 @@ def test_a_crop_code_that_occurs_only_in_a_yearly_column_must_be_in_the_legend(p
 def test_hedges_line_fields_but_not_woods(tmp_path):
     landscape = import_landscape(two_fields(tmp_path / "m.gpkg"), legend="swat", field_edges="hedge", edge_width_m=3)
     assert areas(landscape) == {"wheat": 5700, "hedge": 300, "deciduous_forest": 4000}
+
+
+def test_too_many_features_in_the_window_are_refused_before_they_are_read(tmp_path, monkeypatch):
+    file = write_vector(tmp_path / "a.gpkg", [square(x * 1000, 0, 100) for x in range(5)], use=["wwht"] * 5)
+    monkeypatch.setattr("almass_py.landscape.importing._layers.MAX_POLYGONS", 4)
+    assert areas(import_landscape(file, legend="swat", bounds=square(0, 0, 100).bounds)) == {"wheat": 10_000}
+    monkeypatch.delattr("almass_py.landscape.importing._layers.read_features")
+    with pytest.raises(InputError, match="over 4 features"):
+        import_landscape(file, legend="swat")
