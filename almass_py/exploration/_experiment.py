@@ -81,7 +81,7 @@ class Experiment:
         ]
 
     def _tasks(self, sets: Sequence[Values], replicates: Sequence[range], variants: list[Variant]) -> Iterator[Task]:
-        tables = ("annual", "trial") if any(response.date for _, response in self.readings) else ("annual",)
+        tables = tuple(dict.fromkeys(("annual", *(response.table for _, response in self.readings))))
         for values, own in zip(sets, replicates, strict=True):
             scenarios = {variant: with_factors(self.scenarios[variant], values) for variant in variants}
             shared = scenarios[self.spin_up_from] if self.spin_up_from else None

@@ -23,6 +23,11 @@ class Response:
     label: str
     years: tuple[int, int] | None
     date: str = ""
+    station: str = ""  # whose count it is, in one year
+
+    @property
+    def table(self) -> str:
+        return "trial" if self.date else "stations" if self.station else "annual"
 
     @property
     def period(self) -> str:
@@ -40,6 +45,10 @@ class Response:
             return counts[self.name][counts["date"].index(self.date)]
         if self.years is None:
             return _as_number(_figure(outcome.summary, self.name.removeprefix(_SUMMARY)))
+        if self.station:
+            counts = outcome.columns["stations"]
+            by_row = dict(zip(zip(counts["year"], counts["station"], strict=True), counts[self.name], strict=True))
+            return by_row.get((self.years[0], self.station), math.nan)
         column = outcome.columns["annual"][self.name]
         first, last = self.years
         chosen = column[first - 1 : last] or column[-1:]  # a run may stop early, once nothing changes

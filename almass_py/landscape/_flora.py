@@ -20,7 +20,7 @@ from almass_py.landscape._clock import (
 from almass_py.landscape._stages import Bloom, Stages, StageScale
 
 LARGEST_SHIFT = 9  # days
-ALL, PREFERRED, WITH_NECTAR = range(3)  # ways of counting pollen
+ALL, PREFERRED, WITH_NECTAR, NECTAR_PLANTS = range(4)  # ways of counting pollen
 CANOPY, SWARD = range(2)
 _REFERENCE_SUM = sum_from_new_year(REFERENCE_TEMPERATURE, REFERENCE_LATITUDE)
 
@@ -60,9 +60,8 @@ class Flora:
         )
 
     def _weights(self, preference: list[float]) -> Floats:
-        return np.array(
-            [np.ones(len(preference)), preference, np.multiply(preference, [row.nectar for row in self.rows])]
-        )
+        has_nectar = np.array([row.nectar for row in self.rows], float)
+        return np.array([np.ones(len(preference)), preference, has_nectar * preference, has_nectar])
 
     def as_liked(self, tastes: Tastes | None) -> "Flora":
         """The same plants, weighted by the tastes of a species."""

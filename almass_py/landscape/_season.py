@@ -15,6 +15,7 @@ from almass_py.landscape._flora import (
     ALL,
     CANOPY,
     LARGEST_SHIFT,
+    NECTAR_PLANTS,
     PREFERRED,
     SWARD,
     WITH_NECTAR,
@@ -129,6 +130,10 @@ class Season:
         totals = (self._layers(way, day).sum(axis=0) for way in (WITH_NECTAR, PREFERRED))
         return self._by_polygon(("nectar share", day), lambda: _share(*totals))
 
+    def nectar_plants_on(self, day: int) -> NDArray[np.float32]:
+        """Each polygon's pollen from plants that have nectar, as a measure of how richly they flower."""
+        return self._by_polygon(("nectar plants", day), lambda: self._layers(NECTAR_PLANTS, day).sum(axis=0))
+
     def sward_share_on(self, day: int, *, preferred: bool = False) -> NDArray[np.float32]:
         """The share of each polygon's pollen, or preferred pollen, that is in the sward; 0 if it has none."""
 
@@ -149,6 +154,14 @@ class Season:
             self._offer, kinds, day, self._flora.weights[PREFERRED if preferred else ALL], amounts, by_plant
         )
         return by_plant
+
+    def plant_shares(self, polygons: Days, days: Days, *, preferred: bool = False) -> Floats:
+        """For each of some polygons on its own day, the share of each of `plants` in its pollen or preferred pollen."""
+        flora, regrown = self._flora, self._cuts.regrown[self._calendar[polygons], days]
+        pollen = flora.amounts.T[self.cover[polygons]] * flora.weights[PREFERRED if preferred else ALL]
+        pollen *= self._year.in_flower[days - 1 + LARGEST_SHIFT - self.shift[polygons]]
+        pollen[:, flora.layer == SWARD] *= regrown[:, None]
+        return pollen / np.maximum(pollen.sum(axis=1, keepdims=True), np.finfo(float).tiny)
 
     def in_flower(self, polygons: Days, days: Days) -> NDArray[np.bool_]:
         """For the canopy and for the sward, whether each of some polygons has flowers on its own day."""

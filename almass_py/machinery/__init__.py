@@ -32,6 +32,11 @@ from almass_py.machinery._flights import (
     free_flights as free_flights,
     wrapped as wrapped,
 )
+from almass_py.machinery._neighbourhoods import (
+    Neighbourhoods as Neighbourhoods,
+    neighbourhoods as neighbourhoods,
+    neighbours_of as neighbours_of,
+)
 from almass_py.machinery._pattern import (
     NOWHERE as NOWHERE,
     Pattern as Pattern,

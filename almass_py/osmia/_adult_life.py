@@ -17,6 +17,7 @@ def leave_cocoons(rows: Indices, females: Rows, cocoons: Indices, cells: Rows, n
         female.key, female.emerged = cell.key, cell.last_day
         female.x = female.natal_x = nests[cell.nest].x
         female.y = female.natal_y = nests[cell.nest].y
+        female.station = nests[cell.nest].station
         female.nest, female.patch, female.nectar_patch = NO_NEST, NO_PATCH, NO_PATCH
         female.mass_mg = rules.mass_constant + rules.mass_slope * cell.provision_mg
         female.last_day, female.fate = DAYS_PER_YEAR, OLD_AGE

@@ -27,7 +27,7 @@ CAUSES = (
     OWN_RULE,
     POISONED_PROVISION,  # the three routes of an adult's poisoning follow, in the order of pesticides' ROUTES
 ) = range(12)
-SURVIVED = UNPOISONED = NO_NEST = -1
+SURVIVED = UNPOISONED = NO_NEST = NO_STATION = -1
 NO_PATCH = NOWHERE
 
 # A day after the end of the year, for what does not happen in it. Tables by day have a place for day 0 and for this.
@@ -83,6 +83,7 @@ ADULT = np.dtype(
         ("natal_x", np.int32),
         ("natal_y", np.int32),
         ("first_nest_distance_m", np.float32),
+        ("station", np.int32),  # of her nest, or of the last one; at first, of the one in which she emerged
     ],
     align=True,
 )
@@ -93,11 +94,13 @@ NEST = np.dtype(
         ("x", np.int32),
         ("y", np.int32),
         ("polygon", np.int32),
+        ("station", np.int32),  # or NO_STATION
         ("last_day", np.int16),  # the day on which the last of its cells is empty; once closed, its day of release
         ("bombylid_day", np.int16),
         ("cells_built", np.int16),
         ("is_open", np.bool_),
         ("destroyed", np.bool_),
+        ("is_release", np.bool_),  # no real nest, but the box of cocoons that were put out at a station
     ],
     align=True,
 )

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from almass_py.core import suggestion
 from almass_py.landscape import Season
 from almass_py.machinery import Batch, Indices, Table, polygons_at
-from almass_py.osmia._base import CAUSES
+from almass_py.osmia._base import CAUSES, NEVER
 from almass_py.osmia._lineages import Lineages
 from almass_py.weather import WeatherYear
 
@@ -63,6 +63,12 @@ class OsmiaBase(OnTheMap):
     """A batch of bees of one stage, or a single bee. Each step of a bee's life is a method of a subclass."""
 
     stage: ClassVar[int]
+    # True for rules that only add to a step. They then also apply where a user's class replaces that step.
+    adds_to_steps: ClassVar[bool] = False
+
+    def _days_from_today(self, day: ArrayLike | None) -> NDArray[np.int64]:
+        today = self._part.year.calendar.day
+        return np.broadcast_to(np.clip(np.asarray(today if day is None else day, np.int64), today, NEVER), len(self))
 
     def _cause(self, cause: str | ArrayLike) -> NDArray[Any]:
         if not isinstance(cause, str):

@@ -30,12 +30,19 @@ class InNest(OsmiaBase):
     def began(self) -> Any:
         return self._shown("began", self._values("entered")[:, self.stage])
 
-    def die(self, day: ArrayLike, cause: str | ArrayLike = "own_rule") -> None:
-        """Let them die on a day of the year, unless they die earlier. `cause` is a name in deaths.csv, or its code."""
+    def die(self, day: str | ArrayLike | None = None, cause: str | ArrayLike = "own_rule") -> None:
+        """Let them die on a `day`, or else as soon as they are in this stage, unless they die earlier.
+
+        `cause` is a name in deaths.csv.
+        """
         if how := self._refusal("ends"):
             raise AttributeError(f"{type(self).__name__}.die cannot be used here. {how}")
-        days = np.broadcast_to(np.clip(np.asarray(day, np.int64), self.day, NEVER), len(self))
-        _development.die_each(self.rows, self.table, days.copy(), self._cause(cause).astype(np.int64))
+        if isinstance(day, str):
+            cause, day = day, None  # the cause came first, as it may for females
+        if day is None and EGG < self.stage < COCOON:
+            day = self._values("entered")[:, self.stage] + 1
+        days = self._days_from_today(day).copy()
+        _development.die_each(self.rows, self.table, days, self._cause(cause).astype(np.int64))
 
     def _rule_for(self, name: str) -> str | None:
         if self._seen or self.day != self._part.year.calendar.day:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from almass_py.osmia._base import COCOON, NEVER, SURVIVED
 from almass_py.osmia._brood import InNest
-from almass_py.osmia._wintering import count_warm_days, face_winter, list_daughters
+from almass_py.osmia._wintering import count_from_release, count_warm_days, face_winter, list_daughters
 
 
 class InCocoon(InNest):
@@ -25,9 +25,16 @@ class InCocoon(InNest):
         year = self._part.year
         count_warm_days(self.rows, self.table, self._part.nests.buffer, year.spring, year.rules)
 
+    def await_release(self) -> None:
+        """Those that are put out at a station on a date emerge from then on, whatever their winter was."""
+        year = self._part.year
+        if year.stations.released.any():
+            days = year.stations.rows["release_day"].copy()
+            count_from_release(self.rows, self.table, self._part.nests.buffer, days, year.spring, year.rules)
+
     def face_mortality(self) -> None:
         """One that is not out by the last day dies then. The others may die, on their day, of a warm autumn."""
-        face_winter(self.rows, self.table, self._part.year.spring, self._part.year.rules)
+        face_winter(self.rows, self.table, self._part.nests.buffer, self._part.year.spring, self._part.year.rules)
 
     def emerge(self) -> Self:
         """Those that will fly as females. Males vanish as they emerge."""

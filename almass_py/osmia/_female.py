@@ -5,21 +5,23 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from almass_py.core import DAYS_PER_YEAR
+from almass_py.core import DAYS_PER_YEAR, purpose
 from almass_py.machinery import Indices, Rows
 from almass_py.osmia import _adult_life, _foraging, _nest_search, _poisoning, _provisioning
-from almass_py.osmia._base import FEMALE, NEVER, NO_NEST, NO_PATCH, OLD_AGE
+from almass_py.osmia._base import CAUSES, FEMALE, NEVER, NO_NEST, NO_PATCH, NO_STATION, OLD_AGE
 from almass_py.osmia._bee import OsmiaBase
 from almass_py.osmia._brood import Egg
 from almass_py.osmia._cocoon import InCocoon
 from almass_py.osmia._forage_masks import Patches
 from almass_py.osmia._nest import Nest
 from almass_py.osmia._nest_plan import plan_nests
-from almass_py.osmia._nest_search import NestLocations, Sites
+from almass_py.osmia._nest_search import NO_STATIONS, NestLocations, Sites
 from almass_py.osmia._parameters import OsmiaParameters
+from almass_py.osmia._station_search import find_stations
 from almass_py.pesticides import ROUTES
 from almass_py.weather import WeatherYear
 
+_SITE = purpose("flowers around a nest site")
 _SETTABLE = (
     *("x", "y", "age", "mass_mg", "egg_load", "cells_planned", "daughters_planned", "target_mg", "target_step_mg"),
     *("patch", "nectar_patch", "patch_pollen", "patch_distance_m", "store_mg", "banked_hours", "open_days"),
@@ -71,6 +73,55 @@ class Female(OsmiaBase):
         attempts = self.parameters.nest_attempts
         return _nest_search.find_sites(self.rows, self.table, first_attempt, self.sites, self.day, attempts)
 
+    def compare_sites(self, found: NestLocations) -> NestLocations:
+        """With `site_by_flowers`, one whose site lacks flowers looks for one more, and takes that if it has them."""
+        if not self.parameters.site_by_flowers:
+            return found
+        places = np.flatnonzero(found.attempt >= 0)
+        if len(places := places[~self[places].sees_flowers(found.x[places], found.y[places])]):
+            unsure = self[places]
+            other = NestLocations.checked(unsure.find_nest_location(found.attempt[places] + 1), len(places))
+            is_better = (other.attempt > found.attempt[places]) & unsure.sees_flowers(other.x, other.y, look=1)
+            for column, better in zip(found, other, strict=True):
+                column[places[is_better]] = better[is_better]
+        return found
+
+    def find_station(self) -> Indices:
+        """For each, the station with a free hole at which she stays or which she discovers today, or -1."""
+        year, found = self._part.year, np.full(len(self), NO_STATION, np.int32)
+        if standing := year.stations.standing:
+            find_stations(self.rows, self.table, standing, self.sites.chances.land, self.day, year.rules, found)
+        return found
+
+    def visit_stations(self, found: NestLocations) -> tuple[NestLocations, Indices]:
+        """She takes a station before the site that she `found`.
+
+        With `site_by_flowers` she passes by a new one that lacks flowers, and leaves her own for a site that has them.
+        """
+        if not (standing := self._part.year.stations.standing):
+            return found, NO_STATIONS
+        station = self._checked("station", self.find_station(), np.int32) + np.zeros(len(self), np.int32)
+        if self.parameters.site_by_flowers and len(places := np.flatnonzero(station != NO_STATION)):
+            visitors, x, y = self[places], standing.x[station[places]], standing.y[station[places]]
+            is_new = (visitors.x != x) | (visitors.y != y)
+            has_better = (found.attempt[places] >= 0) & visitors.sees_flowers(found.x[places], found.y[places], look=1)
+            station[places[(is_new | has_better) & ~visitors.sees_flowers(x, y, look=2)]] = NO_STATION
+        places = np.flatnonzero(station != NO_STATION)
+        found.attempt[places], found.x[places], found.y[places] = (
+            -1,
+            standing.x[station[places]],
+            standing.y[station[places]],
+        )
+        return found, station
+
+    def sees_flowers(self, x: Indices, y: Indices, look: int = 0) -> NDArray[np.bool_]:
+        """Whether her glances around a place find rich flowers. Each `look` of a day has draws of its own."""
+        year, at = self._part.year, (np.ascontiguousarray(x, np.int32), np.ascontiguousarray(y, np.int32))
+        if not len(self) == len(at[0]) == len(at[1]):
+            raise ValueError("sees_flowers takes an x and a y for each female.")
+        pollen, rich, number = year.pasture.flowers.pollen, self.parameters.rich_flowers, self.day + look * NEVER
+        return year.glances.around(self.rows, self.table, _SITE, number, pollen, rich, at).polygon != NO_PATCH
+
     def disperse(self) -> None:
         """One long flight, after she has found no site or has given up a nest."""
         _nest_search.disperse(self.rows, self.table, self.sites, self.day)
@@ -107,22 +158,24 @@ class Female(OsmiaBase):
         mask, flowers = year.mask.pattern, year.pasture.flowers
         _foraging.forage(self.rows, self.table, mask, flowers, self.flying_hours, self.day, year.rules)
 
+    def collect(self) -> None:
+        """Her `intake_mg` becomes what her patch can give her, and counts in the diet."""
+        _foraging.collect(self.rows, self.table, self._part.year.pasture.flowers, self._part.collected_ug)
+        self._part.book_loads(self.rows)
+
     def provision_cell(self) -> None:
-        """Her intake, as far as the patch can meet it, joins her `store_mg`, and its residues with it."""
+        """Her intake joins her `store_mg`, and the day counts for her open cell."""
+        _provisioning.provision_cells(self.rows, self.table, self.flying_hours)
+
+    def store_residues(self) -> None:
+        """The residues of her intake join her store with it."""
         part, year = self._part, self._part.year
-        _provisioning.provision_cells(self.rows, self.table, year.pasture.flowers, self.flying_hours, part.collected_ug)
         if year.spraying and year.spraying.started:
             _poisoning.mix_into_stores(self.rows, self.table, part.burdens, year.spraying.residues, year.rules)
 
     def lay_egg(self) -> None:
         """She lays an egg in each cell that is complete or has been open too long, or gives up her nest."""
-        brood, layings, waiting = self._part.brood, self._part.layings, self.rows
-        while len(waiting):
-            for table in (brood, layings):
-                table.reserve(len(waiting))
-            room = brood.buffer[brood.size :], layings.buffer[layings.size :]
-            done, laid = _provisioning.lay_eggs(waiting, self.table, self.day, self._part.year.rules, *room)
-            brood.size, layings.size, waiting = brood.size + laid, layings.size + laid, waiting[done:]
+        self._part.lay_eggs(self.rows)
 
     def calc_parasitised(self, eggs: Egg) -> None:
         """Set the `parasite` of today's eggs, by the time for which each cell was open."""
@@ -159,10 +212,17 @@ class Female(OsmiaBase):
 
     # For rules of your own
 
-    def die(self, cause: str | ArrayLike = "own_rule") -> None:
-        """Let them die at the end of the day. `cause` is a name in deaths.csv, or its code."""
+    def live_day(self) -> None:
+        """Does nothing. Each female who began the day alive takes it at the day's end, whatever the weather."""
+
+    def die(self, cause: str | ArrayLike = "own_rule", day: str | ArrayLike | None = None) -> None:
+        """Let them die today, or on a later `day`, unless they die earlier. `cause` is a name in deaths.csv."""
         self._require_present("die")
-        self._die_by(np.full(len(self), self._part.year.calendar.day), self._cause(cause))
+        if isinstance(day, str) or (
+            day is None and not isinstance(cause, str) and np.any(np.asarray(cause) >= len(CAUSES))
+        ):
+            cause, day = day or "own_rule", cause  # the day came first, as it may for brood
+        self._die_by(self._days_from_today(day), self._cause(cause))
 
     def dose_ng(self, substance: str | None = None, route: str | None = None) -> Any:
         """All that she has taken so far, of one substance or all, and by "oral", "overspray", "surface" or all."""
@@ -250,6 +310,8 @@ class Female(OsmiaBase):
         if name in ("x", "y"):
             land = year.sites.chances.land
             return 0, (land.width if name == "x" else land.height) - 1
+        if name == "station":
+            return NO_STATION, len(year.stations) - 1
         if name in ("patch", "nectar_patch"):
             return NO_PATCH, len(year.pasture.flowers.pollen) - 1
         if name in ("last_day", "first_working_day"):

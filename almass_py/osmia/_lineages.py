@@ -10,14 +10,18 @@ import numpy as np
 
 from almass_py.core import Row, kernel
 from almass_py.machinery import Agenda, Indices, Rows, Table
-from almass_py.osmia._base import ADULT, CELL, COCOON, DAY_SLOTS, FEMALE, LAYING, NEVER, NO_NEST
-from almass_py.osmia._ledger import book_death, new_ledger
-from almass_py.osmia._nest_search import CLAIM
+from almass_py.osmia._base import ADULT, CELL, COCOON, DAY_SLOTS, EGG, FEMALE, LAYING, NEVER, NO_NEST
+from almass_py.osmia._development import draw_hazards
+from almass_py.osmia._foraging import add_up_demand
+from almass_py.osmia._ledger import book_death, book_summer, book_winter, new_ledger
+from almass_py.osmia._nest_search import CLAIM, SlotsHeld
 from almass_py.osmia._poisoning import Burdens
+from almass_py.osmia._provisioning import lay_eggs
+from almass_py.osmia._station_books import StationBooks
+from almass_py.osmia._wintering import cull
 from almass_py.osmia._year import Year
 
 _MOST_CELLS_RESERVED = 1 << 23
-_NOBODY = np.empty(0, np.int32)
 
 
 class Lineages:
@@ -29,7 +33,8 @@ class Lineages:
         nests.rows["last_day"] = 0
         self.releases = Agenda(DAY_SLOTS)
         polygons = len(year.sites.chances.by_polygon)
-        self.slots_held = np.bincount(nests.rows["polygon"], minlength=polygons).astype(np.int32)
+        self.slots_held = SlotsHeld.by(nests.rows, polygons, len(year.stations))
+        self.station_books = StationBooks(len(year.stations.names), len(year.spraying.toxicity) if year.spraying else 0)
         self.demand, self.collected_ug = np.zeros((2, polygons), np.int64), np.zeros(polygons, np.int64)
         self.claims, self.days_done = np.empty(0, CLAIM), 0
         own_columns = {name: values.dtype for name, values in wintering.own.items()}
@@ -48,13 +53,20 @@ class Lineages:
     def some_nests(self, rows: Indices) -> Any:
         return self.year.nest_class(self, self.nests, rows)
 
+    def spared_cocoons(self) -> Any:
+        """Those that live through 1 January."""
+        rows = np.empty(self.wintering.size, np.int32)
+        return self.bees(COCOON, rows[: cull(self.wintering.rows, self.nests.rows, rows)])
+
     def new_females(self, count: int) -> Any:
         self.females = Table.of(np.zeros(count, ADULT), self.year.stage_classes[FEMALE].own_columns)
         self.burdens = Burdens.clean(count, self.year.spraying)
         return self.bees(FEMALE, np.arange(count, dtype=np.int32))
 
-    def await_females(self) -> None:
-        """With the longest-lived first, the living stay close together in memory all season."""
+    def await_spring(self) -> None:
+        """Book the winter. With the longest-lived females first, the living stay close together in memory."""
+        book_winter(self.wintering.rows, self.nests.rows, self.ledger)
+        self.releases.add(np.arange(self.nests.size, dtype=np.int32), self.nests.rows["last_day"])
         self.females = self.females.take(np.argsort(-self.females.rows["last_day"], kind="stable"))
         self.females_due, self._rows_in_use = True, self.females.size
         self.ledger["entries"][FEMALE] = np.bincount(self.females.rows["emerged"], minlength=DAY_SLOTS)
@@ -85,16 +97,69 @@ class Lineages:
         self._lists[2, self._listed[2] :][: len(rows)] = rows
         self._listed[2] += len(rows)
 
-    def count_the_living(self, day: int) -> Indices:
-        """Today's new females join them, and act from tomorrow. Returns today's dead that leave a nest open."""
-        self.days_done, self.nests_left = day, False
-        if not self.females_alive and not self._emerging[day]:
-            self._rows_in_use -= self._due_to_die[day]
-            return _NOBODY
-        self._listed = list(_roll_call(self.females.buffer[: self._rows_in_use], day, self.ledger, self._lists))
+    def alive(self) -> Any:
+        return self.bees(FEMALE, self.living)
+
+    def nesters(self) -> Any:
+        return self.bees(FEMALE, self.at_home())
+
+    def nestless(self) -> Any:
+        return self.bees(FEMALE, self.living[self.females.buffer["nest"][self.living] == NO_NEST])
+
+    def note_demand(self) -> None:
+        if self.year.parameters.pollen_depletion:
+            self.demand.fill(0)
+            add_up_demand(self.at_home(), self.females.buffer, *self.demand)
+
+    def begin_laying(self) -> None:
+        self.first_laid_today, self.layings.size = self.brood.size, 0
+        self.collected_ug.fill(0)
+
+    def book_loads(self, rows: Indices) -> None:
+        self.ledger["pollen_collected_ug"] += self.collected_ug.sum()
+        if self.station_books.named:
+            self.station_books.note_loads(rows, self.females.buffer, self.year.calendar.day)
+
+    def lay_eggs(self, waiting: Indices) -> None:
+        """Run the rule for laying, and make more room whenever it has filled the tables."""
+        brood, layings, year = self.brood, self.layings, self.year
+        while len(waiting):
+            for table in (brood, layings):
+                table.reserve(len(waiting))
+            room = brood.buffer[brood.size :], layings.buffer[layings.size :]
+            done, laid = lay_eggs(waiting, self.females.buffer, year.calendar.day, year.rules, *room)
+            brood.size, layings.size, waiting = brood.size + laid, layings.size + laid, waiting[done:]
+
+    def todays_eggs(self) -> Any:
+        rows = np.arange(self.first_laid_today, self.brood.size, dtype=np.int32)
+        draw_hazards(rows, self.brood.buffer, self.layings.buffer)
+        return self.bees(EGG, rows)
+
+    def nests_of(self, eggs: Any) -> Any:
+        return self.some_nests(self.brood.rows["nest"][eggs.rows[0] :].copy())
+
+    def book_eggs(self, eggs: Any) -> None:
+        if self.station_books.named:
+            mothers = self.layings.rows["mother"]
+            station = self.nests.rows["station"][self.brood.rows["nest"][eggs.rows]]
+            self.station_books.note_cells(eggs.rows, station, self.burdens.store_mg_kg[mothers])
+        book_summer(eggs.rows, self.brood.buffer, self.ledger)
+
+    def count_the_living(self) -> Any:
+        """Today's new females join them, and act from tomorrow. Returns today's dead that leave a nest open, if any."""
+        day = self.days_done = self.year.calendar.day
+        in_use, self.nests_left = self._rows_in_use, False
         self._rows_in_use -= self._due_to_die[day]
+        if not self.females_alive and not self._emerging[day]:
+            return None
+        self._listed = list(_roll_call(self.females.buffer[:in_use], day, self.ledger, self._lists))
         self.females_alive = self._listed[0]
-        return self._lists[3, : self._listed[3]]
+        return self.bees(FEMALE, self._lists[3, : self._listed[3]]) if self._listed[3] else None
+
+    def emptied_nests(self) -> Any:
+        """Those that are closed and whose last cell is left today, if any."""
+        self.nests_left = False  # the dead are in no list
+        return self.some_nests(empty) if len(empty := self.releases.due(self.year.calendar.day)) else None
 
     def carry_over(self) -> tuple[Table, Table]:
         """On 31 December: keep only the cells that hold a living bee, and their nests."""

@@ -10,9 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from almass_py.core import DAYS_PER_YEAR, InputError, Simulation
-from almass_py.landscape import has_southern_seasons
+from almass_py.landscape import Tastes, has_southern_seasons
 from almass_py.machinery import Table, Team
-from almass_py.osmia import _census, _cpp, _day, _presentation, _unknowns
+from almass_py.osmia import _census, _claims, _cpp, _day, _presentation, _unknowns
 from almass_py.osmia._base import COCOON, FEMALE, STAGES
 from almass_py.osmia._bee import OsmiaBase
 from almass_py.osmia._brood import Egg, Larva, Prepupa, Pupa
@@ -21,7 +21,8 @@ from almass_py.osmia._development import Timetable
 from almass_py.osmia._female import Female
 from almass_py.osmia._forage_masks import ForageMask, ForageMaskDetailed
 from almass_py.osmia._forage_range import ForageRange
-from almass_py.osmia._founders import fit_to_land, starting_cocoons
+from almass_py.osmia._founders import add_released, fit_to_land, starting_cocoons
+from almass_py.osmia._glances import Glances
 from almass_py.osmia._lineages import Lineages, split
 from almass_py.osmia._nest import Nest
 from almass_py.osmia._nest_sites import OsmiaNestManager, PolygonEntry
@@ -39,6 +40,7 @@ from almass_py.species import Assumption, Environment, Harm, Species
 
 MAX_WINTERING_CELLS = 30_000_000
 _FEMALES_WORTH_A_THREAD = 2000
+_RAPES = ("oilseed_rape", "spring_rape", "feral_rape")
 _FEMALES_ALIVE, _NESTS_STANDING = attrgetter("females_alive"), attrgetter("nests_standing")
 _TOO_FEW = (
     f"In at least one year fewer than {FEW_FEMALES} females were simulated. Chance then weighs more than in the whole "
@@ -77,6 +79,7 @@ class OsmiaPopulationManager(Species):
     nest_class: ClassVar[type[Nest]] = Nest
     polygon_entry_class: ClassVar[type[PolygonEntry]] = PolygonEntry
     forage_mask_class: ClassVar[type[ForageMask] | None] = None  # None: as the parameters say
+    preferences: ClassVar[Mapping[str, float]] = {}  # by plant, from 0 to 1, where they are not the red mason bee's
 
     parameters: OsmiaParameters
 
@@ -85,8 +88,14 @@ class OsmiaPopulationManager(Species):
         assert environment.farmland is not None and environment.weather is not None
         self._landscape, self._weather = environment.farmland.landscape, environment.weather
         self.nest_manager = OsmiaNestManager(
-            model, parameters, environment.farmland, entry_class=self.polygon_entry_class, sample=environment.sample
+            model,
+            parameters,
+            environment.farmland,
+            entry_class=self.polygon_entry_class,
+            sample=environment.sample,
+            stations=environment.stations,
         )
+        self.stations = self.nest_manager.stations
         richest = ForageMask if parameters.forage_mask == "spokes" else ForageMaskDetailed
         mask = self.forage_mask_class or (richest if parameters.patch_choice == "richest" else ForageRange)
         self.forage_mask = mask(parameters, self._landscape)
@@ -101,10 +110,13 @@ class OsmiaPopulationManager(Species):
         self._carried: list[tuple[Table, Table]] = []
         self._autumn = autumn_of_starting_cocoons(parameters)
         self._females = 0
-        self.notices += thinness_notices(environment.farmland, parameters, environment.sample)
+        self.notices += thinness_notices(environment.farmland, parameters, environment.sample, environment.stations)
 
     def overrides(self) -> tuple[type[OsmiaBase], ...]:
-        """The subclasses of life stages that the scenario's settings call for. A user's classes come before them."""
+        """The subclasses of life stages that the scenario's settings call for.
+
+        A user's classes come before them, except before those that `adds_to_steps`.
+        """
         impaired = sublethal_overrides(self.parameters, self.environment.exposure)
         return (*impaired, *_cpp.RULE_SETS[self.parameters.rule_set])
 
@@ -120,7 +132,7 @@ class OsmiaPopulationManager(Species):
         if spraying := self._year.spraying:
             spraying.survey(day, hours=hours, preferred=self.forage_mask.follows_preference)
         if self._flying:
-            residues = bool(spraying and len(spraying.residues))
+            residues = self._year.has_residues
             surveys = (self.nest_manager.update_nesting, lambda: self._year.pasture.survey(day, residues=residues))
             self._team.each(lambda survey: survey(), surveys, worth_it=self._females >= _FEMALES_WORTH_A_THREAD)
 
@@ -129,10 +141,10 @@ class OsmiaPopulationManager(Species):
         if not self._flying:
             return
         for turn in range(self._classes[FEMALE].search_turns):
-            self._each_part(partial(_day.look_for_nests, turn=turn))
+            self._each_part(partial(_claims.look_for_nests, turn=turn))
             while claims := sum(len(part.claims) for part in self._parts):
                 self.nest_manager.settle_claims([part.claims for part in self._parts])
-                self._each_part(_day.take_nests, bees=claims)
+                self._each_part(_claims.take_nests, bees=claims)
         if self.parameters.pollen_depletion:
             self._each_part(_day.forage)
             self._year.pasture.share_out([part.demand for part in self._parts])
@@ -171,15 +183,21 @@ class OsmiaPopulationManager(Species):
                 f"By year {self.calendar.year} the nests hold {cells:,} bees, past the limit of "
                 f"{MAX_WINTERING_CELLS:,}. Lower nest_density_scale, or run fewer years or a smaller map."
             )
+        for number, (own_cells, nests) in enumerate(carried if len(self.stations) else ()):
+            self.stations.take_up(nests.rows)
+            chosen = slice(number, None, len(carried))
+            add_released(own_cells, nests, self.stations, chosen, self._rules, self.model.key, self.calendar.year)
         self._parts = [Lineages(*own, self._year, spare) for own, spare in zip(carried, spares, strict=True)]
         self._each_part(_day.settle_spring, bees=cells)
-        self.nest_manager.begin_year([part.slots_held for part in self._parts])
+        self.nest_manager.begin_year([part.slots_held for part in self._parts], self._year.season, self._year.weather)
         if self.environment.sample < 1 and sum(part.females.size for part in self._parts) < FEW_FEMALES:
             self.notices.append(_TOO_FEW)
 
     def _year_ahead(self) -> Year:
         parameters, year, exposure = self.parameters, self.calendar.year, self.environment.exposure
         weather, season = self._weather.year(year), self.environment.season(year)
+        self.stations.begin_year(year, season)
+        self.notices += self.stations.notices.values()
         return Year(
             calendar=self.calendar,
             parameters=parameters,
@@ -198,10 +216,14 @@ class OsmiaPopulationManager(Species):
             mask=self.forage_mask,
             pasture=Pasture(parameters, self._landscape, season, self.forage_mask, self.environment.sample),
             spraying=Spraying(parameters, exposure, year, season, weather) if exposure else None,
+            stations=self.stations,
+            glances=Glances.of(parameters, self.nest_manager.sites.chances.land),
+            has_daily_step=self._classes[FEMALE].live_day is not Female.live_day,
         )
 
     def _end_year(self) -> None:
-        self._records.close_year(self.calendar.year, self._parts, int(self.nest_manager.capacity.sum()))
+        sites = int(self.nest_manager.capacity.sum() + self.stations.capacity.sum())
+        self._records.close_year(self.calendar.year, self._parts, sites)
         self._carried = self._team.map(Lineages.carry_over, self._parts)
         self._autumn = autumn_after(self.parameters, self._year.weather.temperature)
 
@@ -220,10 +242,10 @@ class OsmiaPopulationManager(Species):
         return self._carried
 
     def state(self) -> dict[str, NDArray[Any]]:
-        return pack_state(self._wintering(), self._autumn, self._landscape, self.environment.sample)
+        return pack_state(self._wintering(), self._autumn, self.stations, self.environment.sample)
 
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
-        cells, nests, self._autumn = unpack_state(state, self._landscape, self.environment.sample, self._own_columns)
+        cells, nests, self._autumn = unpack_state(state, self.stations, self.environment.sample, self._own_columns)
         fit_to_land(nests.rows, self.nest_manager.capacity, self.nest_manager.keeper, self._landscape)
         self._carried = split(cells, nests, self.model.threads)
 
@@ -237,12 +259,13 @@ class OsmiaPopulationManager(Species):
                 "weather: January is warmer than July, as in the southern hemisphere, but the bee's year runs from a "
                 "northern winter. Check the file's dates, or move a southern series by six months."
             )
-        if mean_capacity(environment.farmland, parameters) < 1:
+        has_release = any(station.female_cocoons for station in environment.stations)
+        if mean_capacity(environment.farmland, parameters) < 1 and not has_release:
             present = ", ".join(sorted(set(environment.farmland.landscape.polygons["habitat"])))
             yield (
                 f"landscape: it has no nesting habitat (it holds {present}; nest_density_scale is "
                 f"{parameters.nest_density_scale:g}). The bee nests in woods, hedges, scrub and gardens. Check the "
-                "legend, add hedges or nest boxes, or give one of these habitats a nest density."
+                "legend, add hedges, release cocoons at [[stations]], or give one of these habitats a nest density."
             )
 
     @classmethod
@@ -253,9 +276,14 @@ class OsmiaPopulationManager(Species):
         return [_unknowns.without_competition(parameters), *doubted]
 
     @classmethod
+    def tastes(cls, parameters: OsmiaParameters) -> Tastes:
+        """Those of the plant table, but for rape and for the `preferences` of a subclass."""
+        return Tastes({**dict.fromkeys(_RAPES, parameters.rape_preference), **cls.preferences})
+
+    @classmethod
     def least_sample(cls, parameters: OsmiaParameters, environment: Environment) -> float:
         assert environment.farmland is not None
-        return least_sample(environment.farmland, parameters)
+        return least_sample(environment.farmland, parameters, environment.stations)
 
     def count(self, stage: str) -> int:
         return self.whole(_census.count(self._parts, stage))
@@ -280,6 +308,16 @@ class OsmiaPopulationManager(Species):
         """Where the nests that hold a slot are."""
         return _census.nest_positions(self._parts)
 
+    def station_near(self, x: float, y: float, reach_m: float) -> tuple[str, int, int] | None:
+        """The name, nests and holes of the nearest station or nest box, if one stands within reach."""
+        rows, names = self.stations.rows, self.stations.names
+        distances = np.where(rows["holes"] > 0, np.hypot(rows["x"] - x, rows["y"] - y), np.inf)
+        if distances.min(initial=np.inf) > reach_m:
+            return None
+        one = int(distances.argmin())
+        nests = self.whole(sum(int(part.slots_held.by_station[one]) for part in self._parts))
+        return names[one] if one < len(names) else "A nest box", nests, int(rows["holes"][one])
+
     def nearest_female(self, x: float, y: float) -> Female | None:
         """The living female who is nearest to a place, if any is alive."""
         return _census.nearest_female(self._parts, x, y)
@@ -297,8 +335,9 @@ class OsmiaPopulationManager(Species):
 
 
 def _joined(own: type[OsmiaBase], overrides: tuple[type[OsmiaBase], ...]) -> type[OsmiaBase]:
-    """One class with the steps of them all, in which `super()` leads from a user's step to ours."""
-    classes = [own, *(other for other in overrides if other.stage == own.stage)]
+    """One class with the steps of them all, in which `super()` leads from our additions to a user's step to ours."""
+    ours = [other for other in overrides if other.stage == own.stage]
+    classes = [*(one for one in ours if one.adds_to_steps), own, *(one for one in ours if not one.adds_to_steps)]
     bases = tuple(one for one in classes if not any(other is not one and issubclass(other, one) for other in classes))
     if len(bases := tuple(dict.fromkeys(bases))) == 1:
         return bases[0]

@@ -7,10 +7,11 @@ import numpy as np
 
 from almass_py.core import Row, derive, kernel, purpose, signed
 from almass_py.machinery import Batch, Indices, Land, Rows, polygon_at, row_at
-from almass_py.osmia._base import COCOON
+from almass_py.osmia._base import COCOON, NO_STATION
 from almass_py.osmia._bee import OnTheMap
 from almass_py.osmia._brood import InNest, in_stage
 from almass_py.osmia._development import kill_subsequent_cells
+from almass_py.osmia._nest_search import SlotsHeld
 
 _NEST = purpose("nest")
 
@@ -19,12 +20,13 @@ class Nest(OnTheMap):
     """A batch of nests, or a single nest, whose `cells` then holds the living brood, innermost first."""
 
     polygon: Any
+    station: Any
     is_open: Any
     cells_built: Any
     cells: tuple[InNest, ...]
 
     def create(self, females: Batch) -> None:
-        """Each female opens one where she is, and it takes a slot of that polygon."""
+        """Each female opens one where she is, and it takes a slot of that polygon or a hole of her station."""
         part = self._part
         _open(self.rows, self.table, females.rows, females.table, part.year.sites.chances.land, part.slots_held)
         part.nests_standing += len(self)
@@ -76,13 +78,14 @@ class Nest(OnTheMap):
 
 
 @kernel
-def _open(rows: Indices, nests: Rows, mothers: Indices, females: Rows, land: Land, slots_held: Indices) -> None:
+def _open(rows: Indices, nests: Rows, mothers: Indices, females: Rows, land: Land, slots_held: SlotsHeld) -> None:
     for place, row in enumerate(rows):
         nest, female = nests[row], row_at(females, mothers, place)
         nest.key, nest.is_open = derive(female.key, _NEST, female.nests_started), True
         nest.x, nest.y, nest.polygon = female.x, female.y, polygon_at(land, signed(female.x), signed(female.y))
+        nest.station = female.station
     for row in rows:
-        slots_held[nests[row].polygon] += 1
+        _hold(nests[row], 1, slots_held)
 
 
 @kernel
@@ -103,6 +106,14 @@ def _close(rows: Indices, nests: Rows, day: int, ledger: Row) -> None:
 
 
 @kernel
-def _release(rows: Indices, nests: Rows, slots_held: Indices) -> None:
+def _release(rows: Indices, nests: Rows, slots_held: SlotsHeld) -> None:
     for place in range(len(rows)):
-        slots_held[row_at(nests, rows, place).polygon] -= 1
+        _hold(row_at(nests, rows, place), -1, slots_held)
+
+
+@kernel
+def _hold(nest: Row, change: int, held: SlotsHeld) -> None:
+    if nest.station == NO_STATION:
+        held.by_polygon[nest.polygon] += change
+    elif not nest.is_release:
+        held.by_station[nest.station] += change

@@ -20,6 +20,7 @@ from almass_py.machinery import (
     polygon_at,
     wrapped,
 )
+from almass_py.osmia._base import NO_STATION
 
 _SEARCH = purpose("nest search")
 _RANK = purpose("rank for a nest slot")
@@ -33,10 +34,28 @@ CLAIM = np.dtype(
         ("x", np.int32),
         ("y", np.int32),
         ("polygon", np.int32),
+        ("station", np.int32),
         ("granted", np.bool_),
     ],
     align=True,
 )
+
+
+NO_STATIONS = np.zeros(0, np.int32)  # in place of a station for each female
+
+
+class SlotsHeld(NamedTuple):
+    """The nests that stand."""
+
+    by_polygon: NDArray[np.int32]
+    by_station: NDArray[np.int32]
+
+    @classmethod
+    def by(cls, nests: Rows, polygons: int, stations: int) -> "SlotsHeld":
+        is_natural = nests["station"] == NO_STATION
+        natural, in_holes = nests["polygon"][is_natural], nests["station"][~is_natural & ~nests["is_release"]]
+        counts = np.bincount(natural, minlength=polygons), np.bincount(in_holes, minlength=stations)
+        return cls(*(count.astype(np.int32) for count in counts))
 
 
 class Sites(NamedTuple):
@@ -82,6 +101,7 @@ def claim_sites(
     females: Rows,
     first: Indices,
     found: NestLocations,
+    stations: Indices,
     land: Land,
     day: int,
     claims: Rows,
@@ -90,11 +110,12 @@ def claim_sites(
     """Each who found a site claims it, and the others are listed in `left`. Returns the number of claims."""
     claimed = 0
     for place, row in enumerate(rows):
-        if found.attempt[place] < first[place]:
+        station = stations[place] if len(stations) else NO_STATION
+        if found.attempt[place] < first[place] and station == NO_STATION:
             left[place - claimed] = row
             continue
         claim = claims[claimed]
-        claim.female, claim.attempt = row, found.attempt[place]
+        claim.female, claim.attempt, claim.station = row, found.attempt[place], station
         claim.x, claim.y = wrapped(signed(found.x[place]), land.width), wrapped(signed(found.y[place]), land.height)
         claimed += 1
     for place in range(claimed):
@@ -114,5 +135,6 @@ def move_in(claims: Rows, granted: NDArray[np.intp], females: Rows, nests: Indic
         claim = claims[granted[place]]
         female = females[claim.female]
         female.x, female.y, female.nest = claim.x, claim.y, nests[place]
+        female.station = claim.station
         if female.nests_started == 0:
             female.first_nest_distance_m = distance_between(female.x, female.y, female.natal_x, female.natal_y, land)

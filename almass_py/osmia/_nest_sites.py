@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from almass_py.core import Key, PopulationManager, Simulation, add_by_group, generator
-from almass_py.landscape import Farmland
+from almass_py.landscape import Farmland, Season
 from almass_py.machinery import ChanceMap, Flights, Rows, compass_flights, free_flights, ration
-from almass_py.osmia._nest_search import Sites
+from almass_py.osmia._base import NO_STATION
+from almass_py.osmia._nest_search import Sites, SlotsHeld
 from almass_py.osmia._parameters import OsmiaParameters
-from almass_py.osmia._sampling import pools, scaled
+from almass_py.osmia._sampling import box_slots, pools, scaled
+from almass_py.osmia._station_settings import Station
+from almass_py.osmia._stations import Stations
+from almass_py.weather import WeatherYear
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,11 @@ class PolygonEntry:
     area_m2: Any
     capacity: Any
     nests: Any
+    _: KW_ONLY
+    day: int = 0
+    parameters: Any = field(default=None, repr=False, compare=False)
+    season: Any = field(default=None, repr=False, compare=False)  # this year's crops and flowers
+    weather: Any = field(default=None, repr=False, compare=False)
 
     @classmethod
     def draw_capacities(cls, farmland: Farmland, parameters: OsmiaParameters, key: Key) -> NDArray[np.int64]:
@@ -34,7 +43,7 @@ class PolygonEntry:
         quality, rounding = generator(key, "nest capacity").random((len(low), 2)).T
         area = farmland.landscape.polygons["area_m2"].to_numpy()
         natural = area * (low + quality * (high - low)) * parameters.nest_density_scale
-        return (natural + rounding).astype(np.int64) + farmland.nest_boxes * (area > 0)
+        return (natural + rounding).astype(np.int64) + box_slots(farmland, parameters) * (area > 0)
 
     def nesting_chance(self) -> Any:
         """That a site will do for a female who tries it."""
@@ -62,16 +71,19 @@ class OsmiaNestManager(PopulationManager):
         *,
         entry_class: type[PolygonEntry] = PolygonEntry,
         sample: float = 1.0,
+        stations: Sequence[Station] = (),
     ) -> None:
         super().__init__(model)
         landscape = farmland.landscape
         self._entry_class, self._farmland, self._sample = entry_class, farmland, sample
+        self._parameters, self._year = parameters, dict[str, Any]()
+        self.stations = Stations(stations, farmland, parameters, model.key, sample)
         self._habitat, self._area = (landscape.polygons[name].to_numpy() for name in ("habitat", "area_m2"))
         self._polygons = np.arange(len(self._area)), self._habitat, self._area
         self._when_mature = np.asarray(entry_class.draw_capacities(farmland, parameters, model.key), np.int64)
         self.keeper = pools(farmland, self._when_mature, sample)
         self.establish()
-        self._held: Sequence[NDArray[Any]] = ()
+        self._held: Sequence[SlotsHeld] = ()
 
         def flights(name: str, longest_m: float) -> Flights:
             def lengths(shares: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -90,34 +102,56 @@ class OsmiaNestManager(PopulationManager):
     def nests_by_polygon(self) -> NDArray[np.int64]:
         nests = np.zeros_like(self.capacity)
         for held in self._held:
-            add_by_group(held, self.keeper, nests)
+            add_by_group(held.by_polygon, self.keeper, nests)
         return nests
 
     def entry(self, polygon: int) -> PolygonEntry:
         """The state of one polygon now."""
         counts = int(self.capacity[polygon]), int(self.nests_by_polygon[polygon])
-        return self._entry_class(polygon, self._habitat[polygon], float(self._area[polygon]), *counts)
+        return self._entry_class(polygon, self._habitat[polygon], float(self._area[polygon]), *counts, **self._today)
+
+    @property
+    def _today(self) -> dict[str, Any]:
+        return {"day": self.calendar.day, "parameters": self._parameters, **self._year}
 
     def establish(self) -> None:
         """Set the year's capacity. New habitat gains its nest sites over some years."""
         share, key = self._farmland.established(self.calendar.year), self.model.key
-        boxes = np.minimum(self._farmland.nest_boxes, self._when_mature)
+        boxes = np.minimum(box_slots(self._farmland, self._parameters), self._when_mature)
         whole = scaled((self._when_mature - boxes) * share, key, "established nest sites") + boxes
         pooled = np.bincount(self.keeper, whole, len(whole))
         self._has_sites = whole > 0
         self.capacity = scaled(pooled * self._sample, key, "sampled nest sites")
 
-    def begin_year(self, slots_held: Sequence[NDArray[np.int32]]) -> None:
-        """Take the counts by polygon that each part of the population keeps up."""
-        self._held = slots_held
+    def begin_year(
+        self, slots_held: Sequence[SlotsHeld], season: Season | None = None, weather: WeatherYear | None = None
+    ) -> None:
+        """Take the counts that each part of the population keeps up."""
+        self._held, self._year = slots_held, {"season": season, "weather": weather}
 
     def update_nesting(self) -> None:
         """The morning's chances. They hold all day, except that a polygon closes when it fills."""
-        self._entries = self._entry_class(*self._polygons, self.capacity, self.nests_by_polygon)
+        self._entries = self._entry_class(*self._polygons, self.capacity, self.nests_by_polygon, **self._today)
         self._chances.update(self._entries.nesting_chance().take(self.keeper) * self._has_sites)
+        if standing := self.stations.standing:
+            standing.free[:] = np.maximum(self.stations.capacity - sum(held.by_station for held in self._held), 0)
 
     def settle_claims(self, claims: Sequence[Rows]) -> None:
         """Decide the claims of all parts of the population together."""
+        if not (standing := self.stations.standing):
+            self._settle_on_polygons(claims)
+            return
+        at_stations = [some["station"] != NO_STATION for some in claims]
+        natural = [some[~chosen] for some, chosen in zip(claims, at_stations, strict=True)]
+        for_holes = [some[chosen] for some, chosen in zip(claims, at_stations, strict=True)]
+        self._settle_on_polygons(natural)
+        for some in for_holes:
+            some["polygon"] = some["station"]
+        ration(for_holes, standing.free)
+        for some, chosen, one, other in zip(claims, at_stations, natural, for_holes, strict=True):
+            some["granted"][~chosen], some["granted"][chosen] = one["granted"], other["granted"]
+
+    def _settle_on_polygons(self, claims: Sequence[Rows]) -> None:
         for some in claims if self._sample < 1 else ():
             some["polygon"] = self.keeper.take(some["polygon"])
         self._entries.grant(claims)

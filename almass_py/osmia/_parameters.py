@@ -328,8 +328,12 @@ class OsmiaParameters(Parameters):
         key="OSMIADENSITYDENPENDENTPOLLENREMOVALCONST", within=(0, 1), plausible=(0.5, 1), source=TABLE_2_ASSUMED,
     )
     son_provision_min: float = declare(
-        10.0, "mg", "Provision planned for a son, and the least that takes an egg",
+        10.0, "mg", "Least provision that takes an egg, and the least planned for a son",
         key="OSMIA_MALEMINTARGETPROVISIONMASS", within=(0, 5000), plausible=(10, 105), source=TABLE_2,
+    )
+    son_provision: float = declare(
+        0.0, "mg", "Provision planned for a son, if more than son_provision_min",
+        within=(0, 5000), plausible=(0, 300), source="Our extension; sons get 243 ± 56 mg (Bednarska; Seidelmann 2006)",
     )
     cell_days_min: int = declare(
         1, "days", "Shortest time that a cell counts as open to parasites",
@@ -391,6 +395,38 @@ class OsmiaParameters(Parameters):
         True, "-", "Weight a cell's worth by her preference for its plants, with the proportional patch_choice",
         source="Our extension",
     )
+    rape_preference: float = declare(
+        0.18, "-", "What rape's pollen is worth to her beside oak's, with plant_preference",
+        within=(0, 1), plausible=(0.03, 0.5), source="Fitted to Misiewicz et al. 2023",
+    )
+    crop_appeal: float = declare(
+        1.0, "-", "Multiplies the worth of all food on fields and orchards, with the proportional patch_choice",
+        within=(0, 1000), plausible=(0.3, 3), source="Our extension",
+    )
+    forage_near: bool = declare(
+        False, "-", "She glances around her nest before she draws a cell in all her reach",
+        source="Our extension",
+    )
+    near_distance: float = declare(
+        100.0, "m", "Mean distance of a glance, with forage_near or site_by_flowers",
+        within=(1, 5000), plausible=(73, 121), source="Hofmann et al. 2020: mean distances of six related species",
+    )
+    near_glances: int = declare(
+        12, "spots", "Glances that she takes before she finds the flowers nearby too few",
+        within=(1, 1000), plausible=(6, 24), source=ASSUMED,
+    )
+    site_by_flowers: bool = declare(
+        False, "-", "She chooses and keeps a nest site by the flowers around it",
+        source="Our extension",
+    )
+    nectar_apart: bool = declare(
+        False, "-", "She takes nectar where flowers are rich, whatever pollen she collects",
+        source="Our extension",
+    )
+    rich_flowers: float = declare(
+        30.0, "mg/m²", "Pollen of flowers that always satisfy her, with site_by_flowers or nectar_apart",
+        within=(0.01, 100_000), plausible=(10, 200), source=ASSUMED,
+    )
     nest_search: Literal["compass", "any_bearing"] = declare(
         "compass", "-", "Fly to nest sites, and disperse, in the paper's eight directions or in any",
         source="Our extension",
@@ -414,6 +450,21 @@ class OsmiaParameters(Parameters):
     usual_patch_distance: float = declare(
         0.0, "m", "Distance at which she has the paper's intake, with flight_time; she has more on nearer patches",
         within=(0, 5000), plausible=(0, 400), source=ASSUMED,
+    )
+
+    # Nest stations
+    station_width: float = declare(
+        0.1, "m", "Width within which a searching female notices 100 holes; it grows with their square root",
+        within=(0, 1000), plausible=(0.03, 0.3),
+        source="Fitted to Steffan-Dewenter and Schiele 2008, given nest_density_scale",
+    )
+    station_fidelity: float = declare(
+        0.72, "-", "Share of the females that emerge at a station and stay to nest there",
+        within=(0, 1), plausible=(0.4, 1), source="The settling_share of trials, 0.639, among the 89 % that emerge",
+    )
+    box_discovery: bool = declare(
+        False, "-", "The landscape's nest boxes start empty and must be found, as stations must",
+        source="Our extension",
     )
 
     # Exposure to pesticides
@@ -506,8 +557,9 @@ class OsmiaParameters(Parameters):
             yield "female_mass_min must be below female_mass_max."
         if self.mass_constant >= self.female_mass_min:
             yield "mass_constant must be below female_mass_min, or a daughter would need no provision."
-        if self.son_provision_min > self.provision_for(self.male_mass_max):
-            yield "son_provision_min is more than the provision of the heaviest male. Lower it, or raise male_mass_max."
+        for name in ("son_provision_min", "son_provision"):
+            if getattr(self, name) > self.provision_for(self.male_mass_max):
+                yield f"{name} is more than the provision of the heaviest male. Lower it, or raise male_mass_max."
         if self.nest_cells_min > self.nest_cells_max:
             yield "nest_cells_min must not be above nest_cells_max."
         if self.cell_days_min > self.cell_days_max:

@@ -18,6 +18,11 @@ ENDPOINTS = {
     "mean_female_mass_mg": "Female mass (mg)",
     "cells_per_nest": "Cells per nest",
 }
+STATION_ENDPOINTS = {
+    "station_cells": "Cells in the stations",
+    "station_daughters": "Daughters in the stations",
+    "station_nests": "Nests in the stations",
+}
 
 _MAIN_PLANTS = 5
 _AVERAGED = {
@@ -37,6 +42,7 @@ SUMMARY_LABELS = {
     "years_averaged": "The means below cover year number",
     **_AVERAGED,
     "diet": "Pollen brought to nests",
+    "stations": "Stations",
 }
 
 CHARTS = (
@@ -76,6 +82,18 @@ CHARTS = (
         "reaches, but they may also take its nectar, and meet its drift.",
     ),
     Chart(
+        "Cells in the stations",
+        "stations",
+        x="year",
+        x_label="Year",
+        y_label="Cells",
+        y="cells",
+        by="station",
+        largest=8,
+        kind="bars",
+        caption="Cells that got an egg, whatever became of it. stations.csv has each station.",
+    ),
+    Chart(
         "Deaths by cause",
         "deaths",
         x="year",
@@ -104,6 +122,8 @@ def summary(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
         **{name: float(later[name].mean()) for name in _AVERAGED},
         "diet": _diet(tables, later.index),
     }
+    if len(tables.get("stations", ())):
+        found["stations"] = _stations(tables["stations"])
     return {"finding": _finding(found, annual), **found}
 
 
@@ -113,6 +133,14 @@ def _diet(tables: Mapping[str, pd.DataFrame], years: pd.Index) -> str | None:
         return None
     shares = diet.groupby("plant")["share"].sum().nlargest(_MAIN_PLANTS) / diet["year"].nunique()
     return ", ".join(f"{plant.replace('_', ' ')} {share:.0%}" for plant, share in shares.items())
+
+
+def _stations(stations: pd.DataFrame) -> str:
+    last = stations[stations["year"] == stations["year"].max()]
+    return (
+        f"{(last['nests'] > 0).sum()} of {len(last)} had nests in year {last['year'].iloc[0]}, with "
+        f"{last['cells'].mean():,.0f} cells a station"
+    )
 
 
 def _finding(found: Mapping[str, Any], annual: pd.DataFrame) -> str:

@@ -50,5 +50,12 @@ PRESETS["assessment"] = PRESETS["field"] | {
     "nest_search": "any_bearing",
     "pollen_depletion": True,
     "flight_time": True,
-    "usual_patch_distance": 400.0,  # so that, where flowers are everywhere, her mean intake is that of `field`
+    "usual_patch_distance": 400.0,  # near flowers then give the extra intake that real sons need
+    "forage_near": True,
+    "site_by_flowers": True,
+    "nectar_apart": True,
+    "box_discovery": True,
+    "rape_preference": 0.05,  # 6, 44 and 54 % of the pollen in stations beside rape (Misiewicz et al. 2023)
+    "son_provision": 230.0,  # with some surplus, the field's 243 mg
+    "son_provision_min": 102.2,  # as in `recalibrated`
 }

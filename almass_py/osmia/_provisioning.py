@@ -1,8 +1,5 @@
 """Filling cells and laying eggs (the paper's "Provisioning" and "Parasitism")."""
 
-import numpy as np
-from numpy.typing import NDArray
-
 from almass_py.core import Row, derive, from_quantiles, kernel, purpose, uniform
 from almass_py.machinery import Indices, Rows, row_at
 from almass_py.osmia._base import (
@@ -16,8 +13,6 @@ from almass_py.osmia._base import (
     SURVIVED,
     UNPOISONED,
 )
-from almass_py.osmia._foraging import collect
-from almass_py.osmia._pasture import Flowers
 
 _EGG = purpose("egg")
 _SURPLUS = purpose("use of surplus pollen")
@@ -28,12 +23,9 @@ GAVE_UP = -1  # in place of the cells still planned
 
 
 @kernel
-def provision_cells(
-    rows: Indices, females: Rows, flowers: Flowers, hours: int, collected_ug: NDArray[np.int64]
-) -> None:
+def provision_cells(rows: Indices, females: Rows, hours: int) -> None:
     for place in range(len(rows)):
         female = row_at(females, rows, place)
-        collect(female, flowers, collected_ug)
         female.store_mg += female.intake_mg
         female.banked_hours += hours
         female.open_days += 1
@@ -78,7 +70,7 @@ def _close_cell(female: Row, cell: Row, day: int, rules: Row) -> bool:
 @kernel
 def _target(female: Row, rules: Row) -> float:
     if female.daughters_planned == 0:
-        return rules.son_provision_min
+        return max(rules.son_provision, rules.son_provision_min)
     return min(max(female.target_mg, rules.daughter_provision_min), rules.daughter_provision_max)
 
 

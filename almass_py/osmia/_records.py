@@ -13,6 +13,8 @@ from almass_py.osmia._base import CAUSES, EGG, FEMALE, NEVER, POISONED_PROVISION
 from almass_py.osmia._doses import daily_dose_percentiles, dose_percentiles
 from almass_py.osmia._ledger import sum_of
 from almass_py.osmia._lineages import Lineages
+from almass_py.osmia._station_counts import COUNTED
+from almass_py.osmia._station_records import station_tables
 
 _DAYS = slice(1, NEVER)
 _FLOWS = ("entries", "exits", "deaths")
@@ -21,6 +23,8 @@ _COUNTS = {
     *(f"{stage}_{flow}" for stage in STAGES for flow in _FLOWS),
     *("nests", "count", "bees", "exposed", "females_emerged", "females_nesting", "eggs_laid", "female_cocoons"),
     *("nests_built", "nests_abandoned", "pollen_collected_g", "pesticide_deaths"),
+    *COUNTED,
+    *(f"station_{name}" for name in COUNTED),
 }
 _SEASON = slice(day_of_year("04-01") - 1, day_of_year("06-30"))
 
@@ -53,6 +57,11 @@ class Records:
         annual["nest_slots_held"] = _ratio(self._nests[-1], nest_capacity)
         annual["flying_hours_april_june"] = hours[_SEASON].sum()
         annual |= _misfortunes(ledger, parts)
+        if (stations := parts[0].year.stations).names:
+            found = dict(station_tables(stations, parts))
+            annual |= {f"station_{name}": found["stations"][name].sum() for name in COUNTED}
+            for table, columns in found.items():
+                self._add(table, year, columns)
         self._add("annual", year, {name: [value] for name, value in annual.items()})
         plants, diet = np.array(parts[0].year.season.plants), parts[0].year.pasture.diet_ug
         eaten = np.argsort(-diet, kind="stable")[: np.count_nonzero(diet)]

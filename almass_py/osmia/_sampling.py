@@ -5,7 +5,7 @@ small polygons of one habitat that lie close together share their slots: each st
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from almass_py.core import Key, generator, kernel
 from almass_py.landscape import Farmland
 from almass_py.machinery import middles
 from almass_py.osmia._parameters import OsmiaParameters
+from almass_py.osmia._station_settings import Station
 
 FEW_FEMALES = 500  # simulated in a year; chance alone then moves a count by a tenth
 
@@ -22,9 +23,15 @@ FEW_FEMALES = 500  # simulated in a year; chance alone then moves a count by a t
 _FEW_NEIGHBOURS = 80
 
 _SLOTS_WANTED, _FOUNDERS_WANTED = 2000, 1000
+_FEW_HOLES, _FEW_RELEASED = 10, 200  # simulated in a station, and in all stations of a table
 _LEAST_SAMPLE = 0.01
 _SLOTS_TO_STAND_ALONE = 4
 _POOL_SIDES_M = (150, 300, 600)  # over the root of the sample; a pool that is still small joins a wider one
+
+
+def box_slots(farmland: Farmland, parameters: OsmiaParameters) -> NDArray[np.int64]:
+    """The holes of nest boxes that count as sites of their polygon, and so need not be found."""
+    return farmland.nest_boxes * (not parameters.box_discovery)
 
 
 def mean_capacity(farmland: Farmland, parameters: OsmiaParameters) -> float:
@@ -41,21 +48,34 @@ def _neighbouring_slots(farmland: Farmland, parameters: OsmiaParameters) -> floa
 
 def _expected_slots(farmland: Farmland, parameters: OsmiaParameters) -> NDArray[np.float64]:
     natural = farmland.landscape.polygons["area_m2"].to_numpy() * farmland.nest_density.mean(axis=1)
-    return natural * parameters.nest_density_scale + farmland.nest_boxes
+    return natural * parameters.nest_density_scale + box_slots(farmland, parameters)
 
 
-def least_sample(farmland: Farmland, parameters: OsmiaParameters) -> float:
+def least_sample(farmland: Farmland, parameters: OsmiaParameters, stations: Sequence[Station] = ()) -> float:
     """One bee in so many, leaving enough for chance to add little to what the weather does."""
     times = min(
         mean_capacity(farmland, parameters) / _SLOTS_WANTED,
         _neighbouring_slots(farmland, parameters) / _FEW_NEIGHBOURS,
         parameters.starting_cocoons / _FOUNDERS_WANTED,
         1 / _LEAST_SAMPLE,
+        *map(_thinnest_for, stations),
     )
     return 1 / max(math.floor(times), 1)
 
 
-def thinness_notices(farmland: Farmland, parameters: OsmiaParameters, sample: float) -> Iterator[str]:
+def _thinnest_for(station: Station) -> float:
+    """The most bees for which a simulated one may stand. Few wild bees find a station, so it needs them all."""
+    return min(station.holes / _FEW_HOLES, station.female_cocoons * station.count / _FEW_RELEASED)
+
+
+def thinness_notices(
+    farmland: Farmland, parameters: OsmiaParameters, sample: float, stations: Sequence[Station]
+) -> Iterator[str]:
+    if thin := [station.name for station in stations if sample < 1 and sample * _thinnest_for(station) < 1]:
+        yield (
+            f"One simulated nest stands for {1 / sample:.3g}, so the counts of the stations '{thin[0]}' are coarse, "
+            "and more of them are empty than would be. Use their mean, or set sample = 1."
+        )
     if sample < 1 and sample * _neighbouring_slots(farmland, parameters) < _FEW_NEIGHBOURS:
         yield (
             f"Most simulated nest sites have fewer than {_FEW_NEIGHBOURS} others in their square kilometre. So thin a "

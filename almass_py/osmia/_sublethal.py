@@ -21,6 +21,7 @@ _RESTING = purpose("resting when impaired")
 class ImpairedFemale(Female):
     """`impairment` has a value for each substance, of which 1 halves her work."""
 
+    adds_to_steps = True
     harms: ClassVar[Rows]
 
     def forage(self) -> None:

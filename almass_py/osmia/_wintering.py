@@ -49,6 +49,8 @@ def autumn_of_starting_cocoons(parameters: OsmiaParameters) -> Rows:
 
 def spring_after(parameters: OsmiaParameters, autumn: Rows, temperature: NDArray[np.float64]) -> Row:
     spring = np.zeros(1, SPRING)[0]
+    autumn = autumn.copy()
+    autumn[0] = autumn_of_starting_cocoons(parameters)[0]  # for those that are released
     percent = parameters.winter_mortality_slope * autumn["prewinter_degree_days"]
     spring["winter_mortality"] = np.clip((percent + parameters.winter_mortality_constant) / 100, 0, 1)
     since_new_year = np.maximum(temperature[:_LAST_DIAPAUSE_DAY] - parameters.winter_threshold, 0).sum()
@@ -99,10 +101,23 @@ def count_warm_days(rows: Indices, cells: Rows, nests: Rows, spring: Row, rules:
 
 
 @kernel
-def face_winter(rows: Indices, cells: Rows, spring: Row, rules: Row) -> None:
+def count_from_release(rows: Indices, cells: Rows, nests: Rows, release_days: NDArray, spring: Row, rules: Row) -> None:
+    """One that is put out on a date needs only its own delay, in warm days from then."""
+    for row in rows:
+        cell, nest = cells[row], nests[cells[row].nest]
+        if nest.is_release and release_days[nest.station]:
+            needed = 1
+            while needed < NEVER and spring.nth_warm_day[needed] <= release_days[nest.station]:
+                needed += 1
+            needed += int(from_quantiles(rules.emergence_delays, uniform(cell.key, _OWN_DELAY, 0)))
+            cell.last_day = spring.nth_warm_day[min(needed, NEVER)]
+
+
+@kernel
+def face_winter(rows: Indices, cells: Rows, nests: Rows, spring: Row, rules: Row) -> None:
     for row in rows:
         cell = cells[row]
-        if cell.last_day > rules.emergence_last_day:
+        if cell.last_day > rules.emergence_last_day and not nests[cell.nest].is_release:
             die(cell, rules.emergence_last_day, MISSED_EMERGENCE)
         elif uniform(cell.key, _WINTER_DEATH, 0) < spring.winter_mortality[cell.entered[COCOON]]:
             die(cell, cell.last_day, WINTER)

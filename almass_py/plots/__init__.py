@@ -25,6 +25,10 @@ if TYPE_CHECKING:
     from almass_py.plots._landscape import plot_landscape as plot_landscape
     from almass_py.plots._run_maps import census_map as census_map, cover_map as cover_map
     from almass_py.plots._sensitivity import draw_ranking as draw_ranking
+    from almass_py.plots._stations import (
+        counted_and_simulated as counted_and_simulated,
+        residues_by_day as residues_by_day,
+    )
     from almass_py.plots._style import (
         COLOURS as COLOURS,
         group_thousands as group_thousands,

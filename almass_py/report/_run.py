@@ -14,6 +14,7 @@ from almass_py.probes import CENSUS_CELL_M
 from almass_py.report._colony import food_part
 from almass_py.report._film import film_data
 from almass_py.report._page import write_page
+from almass_py.report._stations import station_section
 from almass_py.results import Results
 from almass_py.species import Species, model_of
 from almass_py.weather import SUSPECT
@@ -34,8 +35,9 @@ def write_run_report(results: Results, path: str | os.PathLike[str]) -> None:
         doubts=[notice for notice in results.notices if notice.startswith(SUSPECT)],
         finding=summary.pop("finding", ""),
         summary={species.summary_labels.get(name, name): value for name, value in summary.items()},
-        cover=cover_map(maps, record["landscape"]) if "polygon" in maps else None,
+        cover=cover_map(maps, record["landscape"], results.tables.get("stations")) if "polygon" in maps else None,
         cover_year=maps.get("season_year"),
+        stations=station_section(results.tables),
         census=_census(results, species),
         figures=list(food_part(results)),
         film=film_data(maps, record.get("landscape", {})),

@@ -9,6 +9,7 @@ from almass_py import trials
 from almass_py.core import InputError, Key, Parameters, Problems, run_key
 from almass_py.landscape import load_farmland, site_notices
 from almass_py.pesticides import Exposure, definitions, resolve_for, substance_notices
+from almass_py.osmia import check_stations, read_station_counts
 from almass_py.scenario._tables import ScenarioTables
 from almass_py.species import Environment
 from almass_py.trials import TrialSettings
@@ -58,6 +59,10 @@ def load_inputs(scenario: ScenarioTables, *, replicate: int = 0, broken: Collect
         for number, probe in enumerate(scenario.probes, start=1):
             with problems.collect(f"probes no. {number}"):
                 probe.check(scenario.species.stages, environment.farmland)
+        if "stations" in scenario.species.sections:
+            with problems.collect():
+                check_stations(scenario.stations, environment.farmland, scenario.years)
+                read_station_counts(scenario.stations, environment.farmland, scenario.years)
         with problems.collect("aor"):
             scenario.aor.check(environment.farmland)
         if scenario.applications and "substances" not in broken:
@@ -107,7 +112,7 @@ def _misplaced_sections(scenario: ScenarioTables, broken: Collection[str]) -> It
         yield f'{model} needs [weather], with path = "FILE" or climate = "NAME" ({", ".join(climate_names())}).'
     if scenario.sample < 1 and not species.takes_sample:
         yield f"sample: the {model} model cannot simulate a share of its animals. Remove it."
-    unused = ["colony", "feedings", "apiary"] + ([] if species.spatial else ["landscape"])
+    unused = ["colony", "feedings", "apiary", "stations"] + ([] if species.spatial else ["landscape"])
     unused += [] if species.spatial and species.censused else ["probes", "aor", "almass_files", "season_year"]
     unused += [] if species.reads_pesticides else ["applications", "substances", "mitigation"]
     unused += [] if species.weather_needs else ["weather"]

@@ -13,6 +13,7 @@ from almass_py import trials
 from almass_py.cohorts.honeybee import ColonyCounts, Feeding
 from almass_py.core import Parameters, Settings
 from almass_py.landscape import LandscapeSettings, Place
+from almass_py.osmia import STATION_ENDPOINTS, Station
 from almass_py.pesticides import Application, Mitigation, Substance
 from almass_py.plugins import Plugin
 from almass_py.probes import AorSettings, ProbeSettings
@@ -73,6 +74,7 @@ class ScenarioTables(Settings):
         default=None, description="The map, its crops and flowers, and changes to it."
     )
     trial: TrialSettings | None = Field(default=None, description="A tunnel or field trial, in place of a landscape.")
+    stations: tuple[Station, ...] = Field(default=(), description="Nest boxes or trap nests on the landscape.")
     weather: WeatherSettings | None = Field(default=None, description="Weather files, or a named climate.")
     parameters: dict[str, Any] = Field(
         default_factory=dict,
@@ -120,7 +122,8 @@ class ScenarioTables(Settings):
     def endpoints(self) -> dict[str, str]:
         """The columns of the annual table that studies compare, with their labels: the model's, then the probes'."""
         owners: list[Any] = [self.species, *(self._plugin.probes if self._plugin else ())]
-        return {name: label for owner in owners for name, label in owner.endpoints.items()}
+        found = {name: label for owner in owners for name, label in owner.endpoints.items()}
+        return found | (STATION_ENDPOINTS if self.stations else {})
 
     @property
     def dosings(self) -> list[Application | Feeding]:

@@ -101,11 +101,10 @@ class ReleasedFemale(Female):
 
 
 class CagedFemale(Female):
-    """Her time passes in flying hours: she starts to build, wears out and is lost by them. She also works slowly."""
+    """Her time passes in flying hours: she starts to build and is lost by them."""
 
     own_columns: ClassVar = {"hours_before_her": np.int32}
     first_working_day: Any
-    banked_hours: Any
 
     def develop(self) -> None:
         """Until she works, only age can end her life."""
@@ -123,6 +122,18 @@ class CagedFemale(Female):
             lost = np.searchsorted(flown, waited + hours_left, side="right")
             self.last_day = np.minimum(self.last_day, np.maximum(lost, self.emerged + 1))
 
+    @property
+    def hours_flown_by(self) -> NDArray[np.int64]:
+        """The flying hours of the year by the end of each day, from day 0."""
+        return np.cumsum([0, *self.flying_hours_in(self.weather, self.parameters)])
+
+
+class SlowedFemale(Female):
+    """A caged female works slowly, and wears out by the hours that she flies."""
+
+    adds_to_steps = True
+    banked_hours: Any
+
     def forage(self) -> None:
         """Her efficiency is that of her age in flying hours."""
         super().forage()
@@ -138,8 +149,3 @@ class CagedFemale(Female):
         """Today's, as a share of that of a young free female."""
         age = (self.hours_flown_by[self.day - 1] - self.hours_before_her) / FLYING_HOURS_PER_DAY
         return self.parameters.cage_pace * efficiency_at(age) / efficiency_at(0)
-
-    @property
-    def hours_flown_by(self) -> NDArray[np.int64]:
-        """The flying hours of the year by the end of each day, from day 0."""
-        return np.cumsum([0, *self.flying_hours_in(self.weather, self.parameters)])

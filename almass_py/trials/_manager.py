@@ -12,7 +12,7 @@ from almass_py.core import DAYS_PER_YEAR, InputError, Simulation, Unknown
 from almass_py.osmia import OsmiaBase, OsmiaPopulationManager, exposure_unknowns
 from almass_py.species import Assumption, Species, cases_of
 from almass_py.trials import _presentation
-from almass_py.trials._bees import CagedFemale, ReleasedCocoon, ReleasedFemale, TrialParameters
+from almass_py.trials._bees import CagedFemale, ReleasedCocoon, ReleasedFemale, SlowedFemale, TrialParameters
 from almass_py.trials._site import TrialSite
 
 SIMULATED_COCOONS = 10_000  # enough for about 1 % of noise
@@ -35,7 +35,8 @@ class TrialManager(OsmiaPopulationManager):
     environment: TrialSite
 
     def __init__(self, model: Simulation, parameters: TrialParameters, environment: TrialSite) -> None:
-        super().__init__(model, dataclasses.replace(parameters, starting_cocoons=SIMULATED_COCOONS), environment)
+        parameters = dataclasses.replace(parameters, starting_cocoons=SIMULATED_COCOONS, box_discovery=False)
+        super().__init__(model, parameters, environment)
         self.notices.append(_presentation.CAGED if environment.trial.caged else _presentation.FREE)
         if environment.trial.caged and parameters.flying_temperature != TrialParameters.flying_temperature:
             self.notices.append("Caged bees were fitted with another flying_temperature, so expect a poor prediction.")
@@ -45,7 +46,11 @@ class TrialManager(OsmiaPopulationManager):
         cocoon = type(ReleasedCocoon.__name__, (ReleasedCocoon,), {"release_day": trial.days[0]})
         female = type(ReleasedFemale.__name__, (ReleasedFemale,), {"last_day_of_trial": trial.days[-1]})
         # Sublethal harm comes before the cage, so that a female who rests takes none of its steps.
-        return (cocoon, *super().overrides(), *((CagedFemale,) if trial.caged else ()), female)
+        return (cocoon, *super().overrides(), *((SlowedFemale, CagedFemale) if trial.caged else ()), female)
+
+    @classmethod
+    def problems(cls, parameters: Any, environment: Any) -> Iterator[str]:
+        return super().problems(dataclasses.replace(parameters, box_discovery=False), environment)
 
     @classmethod
     def standard_assumptions(

@@ -12,7 +12,7 @@ import pandas as pd
 from almass_py.osmia import OsmiaParameters
 from almass_py.scenario import Scenario, simulate
 from almass_py.tables import write_table
-from almass_py.validation import _osmia_cpp, _osmia_landscapes
+from almass_py.validation import _osmia_cpp, _osmia_landscapes, _osmia_stations
 from almass_py.validation._comparison import Comparison, published_values
 from almass_py.weather import WeatherSettings, load_weather
 
@@ -44,7 +44,12 @@ def comparisons(weather: WeatherSettings | None = None) -> list[Comparison]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # Windows holds on to mapped rasters
         found = [comparison for setting in _standard_settings(Path(folder)) for comparison in _with_plenty(setting)]
         ours = _osmia_landscapes.measure(Path(folder))
-    return [*found, *_compare("Flowers in the landscape, German climate", "landscape", ["landscape"], ours)]
+    at_stations = {"assessment": _osmia_stations.measure({"preset": "assessment"})}
+    return [
+        *found,
+        *_compare("Flowers in the landscape, German climate", "landscape", ["landscape"], ours),
+        *_compare("Field studies with nest stations, German climate", "stations", ["stations"], at_stations),
+    ]
 
 
 def _own_setting(weather: WeatherSettings, *known_as: str) -> _Setting:

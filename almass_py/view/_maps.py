@@ -13,6 +13,7 @@ from almass_py.view._picture import PIXELS, Colours, Picture, Window, rgb
 from almass_py.view._runs import Runs
 
 _FEMALE, _NEST, _CHOSEN, _PATCH = "#0b4fd8", "#5b3410", "#111111", "#00a67a"
+_STATION = "#e8590c"
 
 
 class Scale(NamedTuple):
@@ -78,6 +79,11 @@ class Day:
     def habitat(self, polygon: int) -> str:
         return str(self.season.habitats.names[self.season.cover[polygon]]).replace("_", " ")
 
+    @property
+    def stations(self) -> NDArray[Any]:
+        """The stations and nest boxes that stand this year."""
+        return self.bees.stations.rows[self.bees.stations.rows["holes"] > 0] if self.bees else np.zeros(0)
+
     def is_alive(self, female: Female) -> bool:
         return bool(female.emerged <= self.day < female.last_day)
 
@@ -95,6 +101,8 @@ def draw(today: Day, window: Window, layers: Layers, choice: Choice | None, chos
     if layers.females:
         places, is_hive = today.population.positions(today.population.aor_stage), not today.population.censused
         picture.dots(*places, _FEMALE, size=4 if is_hive else size, square=is_hive, rim=is_hive)
+    if layers.nests and len(stations := today.stations):
+        picture.dots(stations["x"], stations["y"], _STATION, least=8, square=True, rim=True)
     if chosen is not None and today.bees and today.is_alive(chosen):
         _mark(picture, window, today, today.bees.forage_mask, chosen)
     elif choice and choice.key is None:
@@ -135,6 +143,7 @@ def legend(today: Day, layers: Layers, *, has_residues: bool, has_chosen: bool) 
     scales = [POLLEN] * layers.flowers + ([RESIDUES[layers.residues]] if layers.residues and has_residues else [])
     marks = [(today.population.aor_stage, "dot" if today.population.censused else "box", _FEMALE)] * layers.females
     marks += [("nest", "box", _NEST)] * (layers.nests and bool(today.bees))
+    marks += [("station", "box", _STATION)] * (layers.nests and len(today.stations) > 0)
     marks += [("her forage mask", "ring", _CHOSEN), ("her patch", "frame", _PATCH)] * has_chosen
     if layers.habitats:
         habitats = today.season.habitats

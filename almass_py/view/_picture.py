@@ -53,9 +53,19 @@ class Picture:
             for lines in (np.s_[:, east], np.s_[south]):
                 self._pixels[lines] = _darker(self._pixels[lines])
 
-    def dots(self, x: Any, y: Any, colour: str, *, size: float = 1.0, square: bool = False, rim: bool = False) -> None:
+    def dots(
+        self,
+        x: Any,
+        y: Any,
+        colour: str,
+        *,
+        size: float = 1.0,
+        least: float = 1.0,
+        square: bool = False,
+        rim: bool = False,
+    ) -> None:
         """One in each of some cells. Their size follows the zoom alone, so that control and treatment look alike."""
-        radius = max(1.0, size * min(4.2 * self._per_m**0.55, 14))
+        radius = max(least, size * min(4.2 * self._per_m**0.55, 14))
         columns, rows = self._pixels_at(x, y)
         if rim or radius >= _RADIUS_FOR_A_RIM:
             self._stamp(columns, rows, radius + 2, "white", square)

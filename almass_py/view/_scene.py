@@ -16,6 +16,7 @@ from almass_py.view._runs import Runs
 
 _CLICK_REACH = 0.02  # of the side of the view
 
+_CLICK_REACH_M = 25
 Rows = Iterator[tuple[str, str]]
 
 
@@ -92,6 +93,12 @@ def _about_cell(today: Day, cell: Choice) -> Rows:
     if cell.x < today.landscape.width and cell.y < today.landscape.height:  # a treatment may have another map
         yield "Place", _place(today, cell.x, cell.y)
         yield from _on_offer(today, today.landscape.raster[cell.y, cell.x])
+        yield from _about_station(today, cell.x, cell.y)
+
+
+def _about_station(today: Day, x: int, y: int) -> Rows:
+    if today.bees and (found := today.bees.station_near(x, y, _CLICK_REACH_M)):
+        yield "Station", "{}, with nests in {:,} of {:,} holes".format(*found)
 
 
 def _about_female(today: Day, female: Female | None) -> Rows:
@@ -113,6 +120,7 @@ def _at_work(today: Day, female: Female) -> Rows:
     place = _place(today, female.x, female.y)
     if len(nests := female.nests):
         yield "Nest", place
+        yield from _about_station(today, female.x, female.y) if female.station >= 0 else ()
         yield "Its cells", f"{nests.cells_built[0]} built, {female.cells_planned} more planned"
     else:
         yield "Nest", f"None. She is at: {place}"

@@ -24,6 +24,7 @@ class Brood(mesa.Agent):
         self.parasite: str | None = None
         self.is_poisoned = False
         self.is_in_nest = True
+        self.release_day = 0
         nest.cells.append(self)
         self.enter("egg", model.p.egg_degree_days, model.p.egg_mortality)
 
@@ -78,10 +79,19 @@ class Brood(mesa.Agent):
         self.become_cocoon()
         self.winter_warmth = self.model.p.starting_winter_degree_days
 
+    def become_released(self, day: int) -> None:
+        model, p = self.model, self.model.p
+        self.become_founder()
+        self.release_day, self.warm_days_to_go = day, 1 + model.draw(p.emergence_delay_type, p.emergence_delay_shape)
+
     def overwinter(self) -> None:
         model, p = self.model, self.model.p
         is_first_year = model.year == self.year_formed
-        if is_first_year and not model.autumn_has_come:
+        if self.release_day:
+            self.warm_days_to_go -= model.day > self.release_day and model.temperature >= p.emergence_threshold
+            if self.warm_days_to_go < 1:
+                self.emerge()
+        elif is_first_year and not model.autumn_has_come:
             self.autumn_warmth += max(0, model.temperature - p.prewinter_threshold)
         elif is_first_year or model.day <= FIRST_OF_MARCH:
             self.winter_warmth += max(0, model.temperature - p.winter_threshold)
@@ -105,7 +115,7 @@ class Brood(mesa.Agent):
             self.die("winter")
             return
         if self.is_female:
-            self.model.add_female(p.mass_constant + p.mass_slope * self.provision, self.nest.place)
+            self.model.add_female(p.mass_constant + p.mass_slope * self.provision, self.nest.place, self.nest.station)
         self.leave_nest()
 
     def die(self, cause: str) -> None:

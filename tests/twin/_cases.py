@@ -16,9 +16,11 @@ CLIMATES = {"paper": "netherlands", "recalibrated": "germany", "assessment": "ne
 CASES = (
     *(f"{preset}/{situation}" for preset in ("paper", "recalibrated") for situation in SITUATIONS),
     *("paper/harsh", "assessment/spray", "assessment/hedges"),
+    *("assessment/far", "assessment/stations", "recalibrated/fading"),
 )
 # More cocoons start where fewer bees are born, so that each case takes about as long.
 COCOONS = {"plentiful": 250, "capacity": 350, "scarce": 450, "spray": 750, "harsh": 400, "hedges": 500}
+COCOONS |= {"far": 500, "stations": 400, "fading": 450}
 
 
 @functools.cache
@@ -55,7 +57,7 @@ def scenario_of(case: str, cocoons: int | None = None) -> Scenario:
             {"habitat": row.habitat, "plant": row.plant, "pollen_mg_m2": row.pollen_mg_m2 / 20}
             for row in habitats.flowers.itertuples()
         ]
-    if situation == "spray":
+    if situation in ("spray", "far"):
         spray = {"substance": "dimethoate_honey_bee", "crop": "oilseed_rape", "rate_g_ha": 120}
         data["applications"] = [{**spray, "day": day} for day in ("mid-flowering", "end-of-flowering")]
         model = "guts-it" if preset == "recalibrated" else "guts-sd"
@@ -66,6 +68,26 @@ def scenario_of(case: str, cocoons: int | None = None) -> Scenario:
         left = cocoons / 2000
         data["parameters"] |= {"nest_density_scale": 2e-6 * cocoons}
         data["parameters"] |= {"pollen_left_by_competitors": left, "pollen_to_intake": 0.8 / left}
+    if situation == "far":  # each rule that looks at the flowers nearby is switched off
+        data["parameters"] |= dict.fromkeys(("forage_near", "site_by_flowers", "nectar_apart"), False)
+        data["parameters"] |= {"rape_preference": 0.18}
+    if situation == "stations":  # easy to find, so that a few wild bees colonise them
+        release = {"beside": "arable", "count": 4, "female_cocoons": cocoons // 8, "release": "04-20"}
+        data["stations"] = [
+            {"name": "release", "holes": cocoons // 5, "emptied": True, **release},
+            {"name": "trap", "holes": 400, "beside": "arable", "count": 12},
+        ]
+        data["parameters"] |= {"station_width": 100, "crop_appeal": 2, "starting_cocoons": cocoons // 2}
+        seed = {"substance": "tracer", "crop": "oilseed_rape", "method": "seed", "rate_g_ha": 100}
+        data["applications"] = [seed]
+        data["substances"] = {"tracer": {"effect_model": "none", "seed_pollen_rud": 0.1, "seed_nectar_rud": 0.1}}
+    if situation == "fading":  # wheat and barley take turns to bear the richest flowers, for two days each
+        plants = [{"plant": f"p{day}", "first_day": day, "last_day": day + 1} for day in range(90, 180, 2)]
+        data["landscape"]["plants"] = plants
+        data["landscape"]["flowers"] = [
+            {"habitat": ("wheat", "barley")[turn % 2], "plant": plant["plant"], "pollen_mg_m2": 1000}
+            for turn, plant in enumerate(plants)
+        ]
     if situation == "harsh":  # brings out the rare deaths: in winter, unfinished, and too late to emerge
         data["parameters"] |= {
             "pupa_degree_days": 1150,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from unittest import mock
 
 from tests.twin._brood import Brood
-from tests.twin._female import Female
+from tests.twin._female import Female, PlannedCell
 from tests.twin._land import DIRECTIONS, Land, Nest, Place
 from tests.twin._poison import Body
 from tests.twin._range import Commons, Range
@@ -62,6 +62,10 @@ def _shed_contact_overnight(body: Body, *doses: float, take: Callable[..., str |
     return take(body, *doses)
 
 
+def _underfed_sons(female: Female, count: int) -> list[PlannedCell]:
+    return [PlannedCell(False, female.model.p.son_provision_min)] * count
+
+
 def _like_all_plants_alike(foraging: Range, liked: Any) -> Any:
     return foraging.usable
 
@@ -89,7 +93,7 @@ FAULTS = {
         "paper/capacity", "eggs_per_female", Nest, "vacate_if_unused", _vacate_when_closed
     ),
     "she never leaves a patch": Fault(
-        "paper/scarce", "patch_distance_m", Female, "patch_is_spent", lambda female: False, cocoons=200
+        "recalibrated/fading", "pollen_per_female_g", Female, "patch_is_spent", lambda female: False
     ),
     "a contact dose is gone by the next day": Fault(
         "paper/spray", "deaths: female, pesticide_surface", Body, "take", _shed_contact_overnight
@@ -109,7 +113,16 @@ FAULTS = {
         "assessment/hedges", "dispersals_per_female", Land, "direction", lambda land: land.random.choice(DIRECTIONS)
     ),
     "flight takes no time from collecting": Fault(
-        "assessment/spray", "pollen_per_female_g", Female, "time_on_flowers", lambda female: 1, cocoons=100
+        "assessment/far", "pollen_per_female_g", Female, "time_on_flowers", lambda female: 1, cocoons=100
+    ),
+    "she does not look near her nest first": Fault(
+        "assessment/spray", "patch_distance_m", Range, "near", lambda foraging, place, worth: None
+    ),
+    "she likes every site": Fault(
+        "assessment/stations", "stations: cells of colonists", Female, "likes", lambda female, site: True, cocoons=400
+    ),
+    "sons get the least that will do": Fault(
+        "assessment/stations", "stations: a son's provision", Female, "sons", _underfed_sons, cocoons=100
     ),
     "pollen is not shared": Fault(
         "assessment/hedges", "pollen_per_female_g", Commons, "share_out", lambda commons: None

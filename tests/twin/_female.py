@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import mesa
@@ -15,6 +15,7 @@ from tests.twin._range import time_on_flowers
 
 if TYPE_CHECKING:
     from tests.twin._model import Twin
+    from tests.twin._stations import Station
 
 HOURS_PER_CELL = 4.5
 SHARE_OF_HOURS_COLLECTING = 0.815
@@ -46,6 +47,10 @@ class Female(mesa.Agent):
         self.bodies = [Body(substance, self.random) for substance in model.substances]
         model.tally.emergence_days.append(model.day)
         model.tally.masses.append(mass)
+
+    def emerge_at(self, station: Station | None) -> None:
+        self.station = station
+        self.will_stay = bool(station) and self.random.random() < self.model.p.station_fidelity
 
     def step(self) -> None:
         self.fly_out()
@@ -91,6 +96,20 @@ class Female(mesa.Agent):
     # Finding and planning a nest
 
     def find_nest(self) -> bool:
+        sites = self.sites_that_will_do()
+        site = next(sites, None)
+        if site and not self.likes(site) and (other := next(sites, None)) and self.likes(other):
+            site = other
+        station = self.station_today()
+        if station and not self.likes(station.place) and (station.place != self.place or (site and self.likes(site))):
+            station = None
+        if station and station.has_room():
+            self.start_nest(station.place, station)
+        elif site:
+            self.start_nest(site, None)
+        return self.nest is not None
+
+    def sites_that_will_do(self) -> Iterator[Place]:
         model, p = self.model, self.model.p
         site = self.place
         for attempt in range(p.nest_attempts + 1):
@@ -98,9 +117,21 @@ class Female(mesa.Agent):
                 distance = p.typical_homing_distance * model.draw(p.movement_type, p.movement_shape)
                 site = model.land.flight_from(self.place, distance)
             if model.land.offers_nest(site):
-                self.start_nest(site)
-                return True
-        return False
+                yield site
+
+    def likes(self, site: Place) -> bool:
+        land, p = self.model.land, self.model.p
+        return not p.site_by_flowers or land.glance_around(site, land.pollen, p.rich_flowers) is not None
+
+    def station_today(self) -> Station | None:
+        here = self.station if self.station and self.station.place == self.place else None
+        if here and here.had_room and (self.will_stay or self.nests_started):
+            return here
+        for station in self.model.stations:
+            is_open = station is not here and station.had_room
+            if is_open and self.random.random() < station.chance_to_be_found_from(self.place):
+                return station
+        return None
 
     def disperse(self) -> None:
         model, p = self.model, self.model.p
@@ -108,12 +139,12 @@ class Female(mesa.Agent):
         self.place = model.land.flight_from(self.place, distance)
         model.tally.dispersals += 1
 
-    def start_nest(self, site: Place) -> None:
+    def start_nest(self, site: Place, station: Station | None) -> None:
         model = self.model
         if not self.nests_started:
             model.tally.first_nest_distances.append(model.land.distance(self.birthplace, site))
-        self.place = site
-        self.nest = Nest(model.land, site, self.random.randint(0, model.p.aspect_delay_max))
+        self.place, self.station = site, station
+        self.nest = Nest(model.land, site, self.random.randint(0, model.p.aspect_delay_max), station)
         self.plan = self.plan_nest()
         self.nests_started += 1
         self.patch: Patch | None = None
@@ -165,7 +196,7 @@ class Female(mesa.Agent):
         return [PlannedCell(True, target) for target in targets] + self.sons(cells - daughters)
 
     def sons(self, count: int) -> list[PlannedCell]:
-        return [PlannedCell(False, self.model.p.son_provision_min)] * count
+        return [PlannedCell(False, max(self.model.p.son_provision, self.model.p.son_provision_min))] * count
 
     # Provisioning
 
@@ -257,6 +288,9 @@ class Female(mesa.Agent):
             egg.parasite = "bombylid" if self.random.random() < p.bombylid_share else "cleptoparasite"
         survivals = map(larval_survival, model.substances, self.concentrations)
         egg.is_poisoned = any(self.random.random() >= survival for survival in survivals)
+        if self.station:
+            found = (math.nan if is_female else provision), 1000 * sum(self.concentrations)
+            model.tally.station_cells.append((self.station.settings.name, *found))
         self.eggs_left -= 1
         self.nest.eggs_laid += 1
         model.tally.daughters += is_female

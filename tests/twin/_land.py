@@ -26,7 +26,7 @@ class Patch(NamedTuple):
 
 class Land:
     def __init__(self, farmland: Farmland, p: Any, random: Random) -> None:
-        self.random, self.any_bearing = random, p.nest_search == "any_bearing"
+        self.p, self.random, self.any_bearing = p, random, p.nest_search == "any_bearing"
         self.raster = np.asarray(farmland.landscape.raster)
         self.height, self.width = self.raster.shape
         self.bounds = ndimage.find_objects(self.raster)  # of polygons 1, 2 ...; it takes 0 for background
@@ -68,6 +68,18 @@ class Land:
         capacity = self.capacity[polygon]
         return self.nests[polygon] < capacity and self.random.random() < 1 - self.nests_this_morning[polygon] / capacity
 
+    def glance_around(self, place: Place, worth: np.ndarray, enough: float) -> Patch | None:
+        p, random = self.p, self.random
+        for _ in range(p.near_glances):
+            while (distance := random.gammavariate(2, p.near_distance / 2)) > p.typical_homing_distance:
+                pass
+            bearing = random.uniform(0, math.tau)
+            east, south = place[0] + round(distance * math.sin(bearing)), place[1] + round(distance * math.cos(bearing))
+            polygon = self.polygon_at((east % self.width, south % self.height))
+            if random.random() * enough < worth[polygon]:
+                return Patch(polygon, float(self.pollen[polygon]), distance)
+        return None
+
     def best_patch(self, place: Place) -> Patch | None:
         east, south = self.mask
         polygons = self.raster[(place[1] + south) % self.height, (place[0] + east) % self.width]
@@ -86,8 +98,9 @@ class Land:
         for cell in self.random.choices(range(len(east)), k=count):
             yield int(columns.start + east[cell]), int(rows.start + south[cell])
 
-    def share_held(self) -> float:
-        return (sum(self.nests) - len(self.vacated_today)) / sum(self.capacity)
+    def share_held(self, stations: list[Any]) -> float:
+        held = sum(self.nests) - len(self.vacated_today) + sum(len(station.nests) for station in stations)
+        return held / (sum(self.capacity) + sum(station.holes for station in stations))
 
 
 def spokes(p: Any) -> list[Place]:
@@ -106,13 +119,18 @@ def every_point(p: Any) -> list[Place]:
 class Nest:
     """A row of cells, innermost first. It holds its slot until it is closed and empty."""
 
-    def __init__(self, land: Land, place: Place, aspect_delay: int) -> None:
+    def __init__(
+        self, land: Land, place: Place, aspect_delay: int, station: Any = None, is_release: bool = False
+    ) -> None:
         self.land, self.place, self.aspect_delay = land, place, aspect_delay
-        self.polygon = land.polygon_at(place)
+        self.station, self.polygon = station, None if station else land.polygon_at(place)
         self.cells: list[Any] = []
         self.eggs_laid = 0
         self.is_open = True
-        land.nests[self.polygon] += 1
+        if not station:
+            land.nests[self.polygon] += 1
+        elif not is_release:
+            station.nests.append(self)
 
     def close(self) -> None:
         self.is_open = False
@@ -123,5 +141,5 @@ class Nest:
         self.vacate_if_unused()
 
     def vacate_if_unused(self) -> None:
-        if not self.is_open and not self.cells:
+        if not self.is_open and not self.cells and not self.station:
             self.land.vacated_today.append(self.polygon)

@@ -47,13 +47,21 @@ MARGINS = {
 BROOD_DEATHS = Margin(0.005, 0.1)  # of one stage and cause, per egg laid
 DIET = Margin(0.02)  # in a plant's share of the pollen
 PLANTS = ("oilseed_rape", "oak", "buttercup")
+STATIONS = {
+    "stations: cells of the released": Margin(share=0.1),
+    "stations: cells of colonists": Margin(share=0.1),
+    "stations: a son's provision": Margin(share=0.03),
+    "stations: residue": Margin(share=0.1),
+}
 FEMALE_DEATHS = Margin(0.02, 0.1)  # of one cause, per female emerged
 
 
 def margin_of(measure: str) -> Margin:
     if measure.startswith("diet"):
         return DIET
-    return MARGINS.get(measure) or (FEMALE_DEATHS if measure.startswith("deaths: female") else BROOD_DEATHS)
+    return (MARGINS | STATIONS).get(measure) or (
+        FEMALE_DEATHS if measure.startswith("deaths: female") else BROOD_DEATHS
+    )
 
 
 def measures_of(tables: Mapping[str, pd.DataFrame]) -> dict[str, float]:
@@ -71,4 +79,11 @@ def measures_of(tables: Mapping[str, pd.DataFrame]) -> dict[str, float]:
     measures |= {f"diet: {plant}": shares.get(plant, 0.0) for plant in PLANTS}
     for (stage, cause), count in tables["deaths"].groupby(["stage", "cause"])["count"].sum().items():
         measures[f"deaths: {stage}, {cause}"] = count / (females if stage == "female" else annual["eggs_laid"]).sum()
+    if "stations" in tables:
+        stations, residues = tables["stations"], tables["provisions"]
+        cells = [stations.loc[stations["station"].str.startswith(name), "cells"].sum() for name in ("release", "trap")]
+        sons = stations["cells"] - stations.get("daughters", stations["son_provision_mg"].isna())
+        son_mg = (stations["son_provision_mg"] * sons).sum() / sons.sum()
+        ng_g = (residues["ng_g"] * residues["cells"]).sum() / residues["cells"].sum()
+        measures |= dict(zip(STATIONS, (*cells, son_mg, ng_g), strict=True))
     return measures

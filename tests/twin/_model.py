@@ -14,6 +14,7 @@ from tests.twin._female import Female
 from tests.twin._land import Land, Nest
 from tests.twin._poison import check_substance
 from tests.twin._range import Commons, Range
+from tests.twin._stations import Station, stations_of
 from tests.twin._tally import Tally
 
 SECOND_OF_SEPTEMBER = 245
@@ -38,6 +39,7 @@ class Twin(mesa.Model):
         self.prefers = is_proportional and self.p.plant_preference
         self.commons = Commons(self.land, self.p)
         self.year, self.day = 0, 365
+        self.stations = stations_of(self)
         self.tallies: list[Tally] = []
         self._place_founders()
 
@@ -85,6 +87,8 @@ class Twin(mesa.Model):
         for bee in list(self._all(Brood)):
             if bee.stage != "cocoon":
                 bee.die("unfinished_by_winter")
+        for station in self.stations:
+            station.start_year()
 
     def _start_day(self) -> None:
         p = self.p
@@ -92,6 +96,8 @@ class Twin(mesa.Model):
         self.hours = self.hours_by_day[self.day - 1]
         self.residues = self.spraying.on(self.day, preferred=self.prefers) if self.spraying else None
         self.land.start_day(self.season.pollen_on(self.day))
+        for station in self.stations:
+            station.start_day()
         self.collected = np.zeros(len(self.land.pollen))
         if self.range and self.hours >= 1:
             self.range.start_day(self.season, self.day)
@@ -122,20 +128,23 @@ class Twin(mesa.Model):
             return self.random.randint(*map(math.floor, shape))
         return self.random.choices(range(len(shape)), weights=shape)[0]
 
-    def add_female(self, mass: float, place: tuple[int, int]) -> None:
-        Female(self, mass, place)
+    def add_female(self, mass: float, place: tuple[int, int], station: Station | None) -> None:
+        Female(self, mass, place).emerge_at(station)
 
 
 def twin_tables(scenario: Scenario, *, replicate: int = 0) -> dict[str, pd.DataFrame]:
-    """Run the twin. Its tables `annual`, `deaths` and `diet` have the engine's column names."""
+    """Run the twin. Its tables have the engine's column names. Stations have a row a cell."""
     twin = Twin(scenario, replicate)
     annual = []
     for _ in range(scenario.years):
         for _ in range(365):
             twin.step()
-        annual.append(twin.tally.annual_row(twin.land.share_held()))
+        annual.append(twin.tally.annual_row(twin.land.share_held(twin.stations)))
     deaths = [(tally.year, *what, count) for tally in twin.tallies for what, count in tally.deaths.items()]
+    in_stations = [(tally.year, *cell) for tally in twin.tallies for cell in tally.station_cells]
+    cells = pd.DataFrame(in_stations, columns=["year", "station", "son_provision_mg", "ng_g"]).assign(cells=1)
     return {
+        **({"stations": cells, "provisions": cells} if twin.stations else {}),
         "annual": pd.DataFrame(annual),
         "deaths": pd.DataFrame(deaths, columns=["year", "stage", "cause", "count"]),
         "diet": pd.DataFrame(

@@ -31,8 +31,15 @@ class Range:
     def start_day(self, season: Season, day: int) -> None:
         saturating = self.p.intake_cap / (self.p.pollen_to_intake * self.p.pollen_left_by_competitors)
         self.usable = self.land.pollen.clip(max=saturating) * (self.land.pollen > 1)
-        self.worth = self.as_she_likes_them(season.best_liked_on(day, saturating) * (self.land.pollen > 1))
-        self.nectar_share = season.nectar_share_on(day)
+        self.saturating = saturating
+        appeal = np.where(season.habitats.is_planted[season.cover], self.p.crop_appeal, 1)
+        self.worth = appeal * self.as_she_likes_them(season.best_liked_on(day, saturating) * (self.land.pollen > 1))
+        if self.p.nectar_apart:
+            self.nectar_at_hand = (season.nectar_plants_on(day) / self.p.rich_flowers).clip(max=1)
+            self.nectar_worth = appeal * self.nectar_at_hand * saturating
+        else:
+            self.nectar_at_hand = season.nectar_share_on(day)
+            self.nectar_worth = appeal * self.nectar_at_hand * self.usable
 
     def as_she_likes_them(self, liked: np.ndarray) -> np.ndarray:
         return liked if self.p.plant_preference else self.usable
@@ -41,11 +48,17 @@ class Range:
         return self.draw(place, self.worth)
 
     def nectar_polygon(self, place: Place, patch: Patch) -> int:
-        if self.land.random.random() < self.nectar_share[patch.polygon]:
+        if self.land.random.random() < self.nectar_at_hand[patch.polygon]:
             return patch.polygon
-        return (self.draw(place, self.usable * self.nectar_share) or patch).polygon
+        return (self.draw(place, self.nectar_worth) or patch).polygon
 
     def draw(self, place: Place, worth: np.ndarray) -> Patch | None:
+        return self.near(place, worth) or self.anywhere(place, worth)
+
+    def near(self, place: Place, worth: np.ndarray) -> Patch | None:
+        return self.land.glance_around(place, worth, max(self.saturating, worth.max())) if self.p.forage_near else None
+
+    def anywhere(self, place: Place, worth: np.ndarray) -> Patch | None:
         """A cell in reach, with a chance in proportion to what it is worth after the flight."""
         if not (best := worth.max()):
             return None

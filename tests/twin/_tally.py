@@ -13,6 +13,7 @@ class Tally:
         self.deaths: Counter[tuple[str, str]] = Counter()
         self.stage_days: dict[str, list[int]] = {"egg": [], "larva": [], "prepupa": [], "pupa": []}
         self.emergence_days: list[int] = []
+        self.station_cells: list[tuple[str, float, float]] = []  # its table, a son's mg or NaN, and ng/g
         self.masses: list[float] = []
         self.nest_sizes: list[int] = []
         self.first_nest_distances: list[float] = []

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from almass_py.core import InputError, Problems
 from almass_py.design import CalibrationSettings, StudyDesign, counted
-from almass_py.exploration._calibration._counts import RUNNING_SUMS, counted_patterns
+from almass_py.exploration._calibration._counts import RUNNING_SUMS, STATION_SPREADS, counted_patterns, station_patterns
 from almass_py.exploration._calibration._patterns import Pattern, read_patterns
 from almass_py.exploration._experiment import Experiment
 from almass_py.exploration._plan import Plan, check_runs, is_random, make_plan, trial_run
@@ -50,13 +50,17 @@ class Setup:
 
 
 def _all_patterns(study: StudyDesign, settings: CalibrationSettings) -> tuple[list[Pattern], list[str]]:
-    counts = counted_patterns(study)
-    if settings.patterns is None and not counts:
+    counts, in_stations = counted_patterns(study), station_patterns(study)
+    if settings.patterns is None and not counts and not in_stations:
         raise InputError(
-            "calibration: 'patterns' is missing. Add it, or for a trial give counts = \"FILE\" under [trial]."
+            "calibration: 'patterns' is missing. Add it, or give counts = \"FILE\" under [trial] or [[stations]]."
         )
     patterns, notices = read_patterns(study, trial_run(study.scenario)) if settings.patterns else ([], [])
-    return [*patterns, *counts], [*notices, *[RUNNING_SUMS] * bool(counts)]
+    return [*patterns, *counts, *in_stations], [
+        *notices,
+        *[RUNNING_SUMS] * bool(counts),
+        *[STATION_SPREADS] * bool(in_stations),
+    ]
 
 
 def set_up_calibration(study: StudyDesign, told: Sequence[str] = ()) -> Setup:
