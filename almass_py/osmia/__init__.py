@@ -14,9 +14,9 @@ from almass_py.osmia._nest_sites import OsmiaNestManager, PolygonEntry
 from almass_py.osmia._parameters import OsmiaParameters
 from almass_py.osmia._presentation import STATION_ENDPOINTS as STATION_ENDPOINTS
 from almass_py.osmia._rules import efficiency_at as efficiency_at
-from almass_py.osmia._unknowns import exposure_unknowns as exposure_unknowns
 from almass_py.osmia._station_counts import COUNTED as COUNTED, read_station_counts as read_station_counts
 from almass_py.osmia._station_settings import Station as Station, check_stations as check_stations
+from almass_py.osmia._unknowns import exposure_unknowns as exposure_unknowns
 
 __all__ = [
     "Egg",

@@ -43,7 +43,7 @@ CELL = np.dtype(
         ("last_day", np.int16),  # the day of death or emergence; NEVER if that is not this year
         ("is_female", np.bool_),
         ("parasite", np.int8),  # CLEPTOPARASITE, BOMBYLID or SURVIVED
-        ("poisoned_stage", np.int8),  # the stage at whose end the provision's residue kills, or UNPOISONED
+        ("poisoned_stage", np.int8),  # at whose end its residue kills; FEMALE if it only weakens; or UNPOISONED
         ("fate", np.int8),  # the cause of death, or SURVIVED
     ],
     align=True,

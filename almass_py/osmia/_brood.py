@@ -9,7 +9,7 @@ from almass_py.osmia import _development
 from almass_py.osmia._base import BOMBYLID, CLEPTOPARASITE, COCOON, EGG, FEMALE, LARVA, NEVER, PREPUPA, PUPA, SURVIVED
 from almass_py.osmia._bee import OsmiaBase
 from almass_py.osmia._parameters import OsmiaParameters
-from almass_py.osmia._poisoning import poison_cells
+from almass_py.osmia._provision_residues import poison_cells
 from almass_py.osmia._rules import hazard
 
 
@@ -122,10 +122,11 @@ class Egg(Developing):
         return self._shown("open_days", self._laid("open_days"))
 
     def take_doses(self) -> None:
-        """The residue in its provision may kill it at the end of its time as an egg, or as a larva."""
+        """The residue in its provision may kill it at the end of its time as an egg, or as a larva, or weaken it."""
         part, spraying = self._part, self._part.year.spraying
         if spraying and spraying.started:
-            poison_cells(self.rows, self.table, self._laid("mother"), part.burdens, spraying.toxicity)
+            mg_kg = part.residues_in(self.rows, self._laid("mother"))
+            poison_cells(self.rows, self.table, mg_kg, part.burdens.provisions, spraying.toxicity, part.year.rules)
 
     def _checked(self, name: str, value: ArrayLike, kind: Any) -> NDArray[Any]:
         if name == "parasite" and not np.isin(value, (SURVIVED, CLEPTOPARASITE, BOMBYLID)).all():

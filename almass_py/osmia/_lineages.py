@@ -16,6 +16,7 @@ from almass_py.osmia._foraging import add_up_demand
 from almass_py.osmia._ledger import book_death, book_summer, book_winter, new_ledger
 from almass_py.osmia._nest_search import CLAIM, SlotsHeld
 from almass_py.osmia._poisoning import Burdens
+from almass_py.osmia._provision_residues import residues_mg_kg
 from almass_py.osmia._provisioning import lay_eggs
 from almass_py.osmia._station_books import StationBooks
 from almass_py.osmia._wintering import cull
@@ -138,11 +139,17 @@ class Lineages:
     def nests_of(self, eggs: Any) -> Any:
         return self.some_nests(self.brood.rows["nest"][eggs.rows[0] :].copy())
 
+    def residues_in(self, rows: Indices, mothers: Indices) -> Any:
+        """In mg/kg, by cell and substance, for some of today's cells."""
+        return residues_mg_kg(
+            self.brood.rows["provision_mg"][rows], mothers, self.females.buffer, self.burdens, self.year
+        )
+
     def book_eggs(self, eggs: Any) -> None:
         if self.station_books.named:
-            mothers = self.layings.rows["mother"]
-            station = self.nests.rows["station"][self.brood.rows["nest"][eggs.rows]]
-            self.station_books.note_cells(eggs.rows, station, self.burdens.store_mg_kg[mothers])
+            ours = self.station_books.is_named(self.nests.rows["station"][self.brood.rows["nest"][eggs.rows]])
+            self.station_books.cells.append(rows := eggs.rows[ours])
+            self.station_books.residues_mg_kg.append(self.residues_in(rows, self.layings.rows["mother"][ours]))
         book_summer(eggs.rows, self.brood.buffer, self.ledger)
 
     def count_the_living(self) -> Any:

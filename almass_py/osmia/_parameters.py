@@ -454,8 +454,8 @@ class OsmiaParameters(Parameters):
 
     # Nest stations
     station_width: float = declare(
-        0.1, "m", "Width within which a searching female notices 100 holes; it grows with their square root",
-        within=(0, 1000), plausible=(0.03, 0.3),
+        0.031, "m", "Width within which a searching female notices 100 holes; it grows with their square root",
+        within=(0, 1000), plausible=(0.01, 0.1),
         source="Fitted to Steffan-Dewenter and Schiele 2008, given nest_density_scale",
     )
     station_fidelity: float = declare(
@@ -505,6 +505,18 @@ class OsmiaParameters(Parameters):
     contact_surface: float = declare(
         0.1, "cm²/day", "Plant surface whose residue she picks up on a flying day",
         key="OSMIA_PPP_CONTACT_BODY_SURFACE", within=(0, 100), plausible=(0, 1), source=ASSUMED,
+    )
+    mud_transfer: float = declare(
+        0.0, "-", "Share of the residue in a cell's mud that passes into its provision",
+        within=(0, 1), plausible=(0.01, 1), source=ASSUMED,
+    )
+    nest_decay: float = declare(
+        0.0, "1/day", "Rate at which a provision's residue decays until the larva eats it",
+        within=(0, 10), plausible=(0.001, 0.07), source=ASSUMED,
+    )
+    carry_over_loss: float = declare(
+        0.0, "-", "Share of her eggs and intake that a female loses if her provision held a tenth of her lethal dose",
+        within=(0, 1), plausible=(0, 0.4), source="Stuligross and Williams 2021: 20 % fewer offspring in O. lignaria",
     )
 
     # ALMaSS's threshold rule, on the sum of all substances

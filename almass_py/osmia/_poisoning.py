@@ -9,18 +9,14 @@ from numpy.typing import NDArray
 from almass_py.core import Row, kernel, purpose, uniform
 from almass_py.landscape import Season
 from almass_py.machinery import Indices, Rows
-from almass_py.osmia._base import EGG, EGGS_SPENT, LARVA, NO_PATCH, POISONED_PROVISION, UNPOISONED
-from almass_py.osmia._development import die
+from almass_py.osmia._base import EGGS_SPENT, NO_PATCH, POISONED_PROVISION
 from almass_py.osmia._parameters import OsmiaParameters
 from almass_py.pesticides import (
     BODY,
-    DIES_AS_EGG,
-    DIES_AS_LARVA,
     NO_MODEL,
     RESIDUE,
     SURVIVES,
     Exposure,
-    brood_fate,
     live_one_day,
     take_doses,
     threshold_toxicity,
@@ -83,6 +79,8 @@ class Spraying:
             self.notices += (_RICHEST_PATCH,)
         self._summed = parameters.female_threshold_rule or parameters.egg_threshold_rule
         self.toxicity = _with_threshold_rule(exposure.toxicity, parameters) if self._summed else exposure.toxicity
+        on_seed = {use.substance for use in exposure.applications if use.method == "seed" and use.rate_g_ha > 0}
+        self.is_on_seed = np.array([name in on_seed for name in self.names] + [bool(on_seed)] * self._summed)
         self.residues = self._none = np.zeros((0, len(self.toxicity)), RESIDUE)
         self.uptake = self._at_rest = self._uptake_in(0)
 
@@ -153,25 +151,6 @@ def mix_into_stores(nesters: Indices, females: Rows, burdens: Burdens, residues:
                 load = rules.provision_nectar_share * nectar + (1 - rules.provision_nectar_share) * pollen
             stored = burdens.store_mg_kg[index, substance]
             burdens.store_mg_kg[index, substance] = new_share * load + (1 - new_share) * stored
-
-
-@kernel
-def poison_cells(rows: Indices, cells: Rows, mothers: Indices, burdens: Burdens, toxicity: Rows) -> None:
-    for index, row in enumerate(rows):
-        cell = cells[row]
-        mg_kg, provision_mg = burdens.store_mg_kg[mothers[index]], np.float64(cell.provision_mg)
-        for substance in range(len(toxicity)):
-            dose_ng = mg_kg[substance] * provision_mg
-            if dose_ng >= LEAST_DOSE_NG:
-                dose_class = int(np.log10(dose_ng / LEAST_DOSE_NG) * DOSE_CLASSES_PER_DECADE)
-                burdens.provisions[substance, min(dose_class, _DOSE_CLASSES - 1)] += 1
-        fate = brood_fate(toxicity, mg_kg, provision_mg, cell.key)
-        if fate == DIES_AS_EGG:
-            cell.poisoned_stage = EGG
-        elif fate == DIES_AS_LARVA and cell.poisoned_stage == UNPOISONED:
-            cell.poisoned_stage = LARVA
-        if cell.poisoned_stage != UNPOISONED:
-            die(cell, cell.entered[cell.poisoned_stage + 1], POISONED_PROVISION)
 
 
 @kernel

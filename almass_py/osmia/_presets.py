@@ -58,4 +58,6 @@ PRESETS["assessment"] = PRESETS["field"] | {
     "rape_preference": 0.05,  # 6, 44 and 54 % of the pollen in stations beside rape (Misiewicz et al. 2023)
     "son_provision": 230.0,  # with some surplus, the field's 243 mg
     "son_provision_min": 102.2,  # as in `recalibrated`
+    "mud_transfer": 0.1,
+    "nest_decay": 0.01,
 }

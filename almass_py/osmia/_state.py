@@ -8,7 +8,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from almass_py.core import InputError
 from almass_py.machinery import Rows, Table
-from almass_py.osmia._base import CELL, NEST, NEVER, NO_STATION, SURVIVED, UNPOISONED
+from almass_py.osmia._base import CELL, FEMALE, NEST, NEVER, NO_STATION, SURVIVED, UNPOISONED
 from almass_py.osmia._stations import Stations
 from almass_py.osmia._wintering import AUTUMN
 
@@ -35,6 +35,8 @@ def pack_state(
             state[f"{kind}_{column}"] = np.concatenate([table.column(column) for table in pieces])
     if ((parasite := np.concatenate([table.column("parasite") for table in cells])) != SURVIVED).any():
         state["cell_parasite"] = parasite
+    if (weakened := np.concatenate([table.column("poisoned_stage") for table in cells]) == FEMALE).any():
+        state["cell_weakened"] = weakened
     if ((station := np.concatenate([table.column("station") for table in nests])) != NO_STATION).any():
         state["nest_station"], state["station_keys"] = station, stations.rows["key"].copy()
     first_nests = np.cumsum([0, *(table.size for table in nests[:-1])], dtype=np.int32)
@@ -53,8 +55,9 @@ def unpack_state(
         raise InputError("The checkpoint or spin-up simulated another share of the bees. Use the same sample for both.")
     tables = [_table(state, kind, columns) for kind, columns in zip(_STORED, (*own, {}), strict=True)]
     cells, nests, autumn = (table.rows for table in tables)
-    cells["last_day"], cells["poisoned_stage"], cells["fate"] = NEVER, UNPOISONED, SURVIVED
+    cells["last_day"], cells["fate"] = NEVER, SURVIVED
     cells["parasite"] = state.get("cell_parasite", SURVIVED)
+    cells["poisoned_stage"] = np.where(state.get("cell_weakened", False), FEMALE, UNPOISONED)
     nests["station"] = NO_STATION
     if "nest_station" in state:  # those of a station that this run lacks are lost with it
         ours = state["nest_station"] != NO_STATION

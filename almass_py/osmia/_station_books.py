@@ -15,15 +15,10 @@ class StationBooks:
         self.residues_mg_kg = [np.zeros((0, substances), np.float32)]
 
     def note_loads(self, rows: Indices, females: Rows, day: int) -> None:
-        ours = females[rows[self._is_named(females["station"][rows])]]
+        ours = females[rows[self.is_named(females["station"][rows])]]
         ours = ours[ours["patch"] != NO_PATCH]
         micrograms = (ours["intake_mg"] * UG_PER_MG).astype(np.int64)
         self.loads.append(np.array([ours["station"], np.full(len(ours), day), ours["patch"], micrograms]))
 
-    def note_cells(self, rows: Indices, station: Indices, residues_mg_kg: np.ndarray) -> None:
-        ours = self._is_named(station)
-        self.cells.append(rows[ours])
-        self.residues_mg_kg.append(residues_mg_kg[ours])
-
-    def _is_named(self, station: Indices) -> np.ndarray:
+    def is_named(self, station: Indices) -> np.ndarray:
         return (station != NO_STATION) & (station < self.named)

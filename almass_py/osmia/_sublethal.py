@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from almass_py.core import Row, kernel, purpose, uniform
 from almass_py.machinery import Indices, Rows
+from almass_py.osmia._cocoon import InCocoon
 from almass_py.osmia._female import Female
 from almass_py.osmia._parameters import OsmiaParameters
 from almass_py.osmia._poisoning import Uptake, doses_today
@@ -44,7 +45,32 @@ class ImpairedFemale(Female):
             _impair(self.rows, self.table, self.own_column("impairment"), self.harms, uptake, self.day)
 
 
+class WeakenedFemale(Female):
+    """One who was poisoned as a larva, and lived, has fewer eggs and collects less."""
+
+    adds_to_steps = True
+    own_columns: ClassVar = {"vigour": np.float32}
+    egg_load: Any
+
+    def init(self, cocoons: InCocoon) -> None:
+        super().init(cocoons)
+        self.vigour = 1 - self.parameters.carry_over_loss * (cocoons.poisoned_stage == self.stage)
+
+    def calculate_egg_load(self) -> None:
+        super().calculate_egg_load()
+        self.egg_load = np.floor(self.egg_load * self.vigour + self.draw("eggs when weakened"))
+
+    def forage(self) -> None:
+        super().forage()
+        self.table["intake_mg"][self.rows] *= self.own_column("vigour")[self.rows]
+
+
 def sublethal_overrides(parameters: OsmiaParameters, exposure: Exposure | None) -> tuple[type[Female], ...]:
+    weakened = (WeakenedFemale,) if exposure and parameters.carry_over_loss else ()
+    return *_impaired(parameters, exposure), *weakened
+
+
+def _impaired(parameters: OsmiaParameters, exposure: Exposure | None) -> tuple[type[Female], ...]:
     """None unless a substance does such harm. ALMaSS's threshold rule takes the place of all effects on females."""
     if exposure is None or parameters.female_threshold_rule or not exposure.sublethal["slope"].any():
         return ()

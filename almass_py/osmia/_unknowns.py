@@ -25,17 +25,23 @@ NOT_SIMULATED = (
     "harm to males in flight",
 )
 
-_FORAGING = ("patch_choice", "nest_search", "pollen_depletion", "flight_time", "usual_patch_distance")
+_FORAGING = (
+    *("patch_choice", "nest_search", "pollen_depletion", "flight_time", "usual_patch_distance"),
+    *("forage_near", "site_by_flowers", "nectar_apart"),
+)
 _DIET = "the treated crop's share of the pollen in real nests"
 _NEST_SITES = "whether nest sites limit the real population, from the share of trap nests that stay empty"
+_WIDEST_M = 1000
 _AMPLE_NEST_SITES = 20  # times as many; a settled population takes more than three years to fill them
 
 
 def unknowns(
     parameters: OsmiaParameters, applications: Sequence[Application], substances: Mapping[str, Substance]
 ) -> Iterator[Unknown]:
-    yield _parameter("nest_density_scale", LogNormal(parameters.nest_density_scale, 0.3, highest=1), _NEST_SITES)
+    yield _nest_density(parameters)
     yield from _foraging(parameters)
+    if applications:
+        yield _parameter("crop_appeal", LogNormal(1, 0.5), _DIET)
     if applications and parameters.patch_choice == "proportional" and parameters.plant_preference:
         cases = {"all plants liked alike": False}
         yield Unknown("plant_preference", "Whether she prefers some plants", _DIET, given=True, cases=cases)
@@ -48,6 +54,8 @@ def exposure_unknowns(
     """Those that lie between a treated crop and its effect on a bee who feeds there."""
     if any(use.method == "spray" for use in applications):
         yield from _contact_doses(parameters)
+    if applications:
+        yield from _in_the_nest()
     yield from pesticide_unknowns(applications, substances)
 
 
@@ -60,6 +68,33 @@ def without_competition(parameters: OsmiaParameters) -> Assumption:
 def _parameter(name: str, spread: Spread, measure: str, source: str = "Assumed", **more: Any) -> Unknown:
     declared = OsmiaParameters.declaration(name)
     return Unknown(name, declared.meaning.partition(";")[0], measure, spread, source, declared.unit, **more)
+
+
+def _nest_density(parameters: OsmiaParameters) -> Unknown:
+    """Trap nests fix only the density times the width within which a trap is noticed, so the draws keep that product.
+
+    At the usual density the width is 3 cm, which is about the least that it can be. So the range reaches far down.
+    """
+    usual, width = parameters.nest_density_scale, parameters.station_width
+
+    def changes(scale: float) -> dict[str, Any]:
+        wider = min(width * usual / scale, _WIDEST_M) if scale else width
+        return {"parameters": {"nest_density_scale": scale, "station_width": wider}}
+
+    spread = LogNormal(usual / 3, 0.5, lowest=usual / 30, highest=min(3 * usual, 1))
+    source = "Steffan-Dewenter and Schiele 2008, if a trap is noticed within an assumed 1 cm to 1 m"
+    return _parameter("nest_density_scale", spread, _NEST_SITES, source, changes=changes)
+
+
+def _in_the_nest() -> Iterator[Unknown]:
+    yield _parameter(
+        "mud_transfer", Between(0.01, 1, log=True), "residues in the walls and provisions of the same cells"
+    )
+    yield _parameter(
+        "nest_decay", Between(0.001, 0.07, log=True), "residues in provisions after some weeks in the nest"
+    )
+    source = "Assumed around the 20 % of Stuligross and Williams 2021, in O. lignaria"
+    yield _parameter("carry_over_loss", Between(0, 0.4), "the offspring of females that were exposed as larvae", source)
 
 
 def _foraging(parameters: OsmiaParameters) -> Iterator[Unknown]:

@@ -17,7 +17,14 @@ CONTEXT = {
     **dict.fromkeys(("overspray_absorption", "contact_absorption"), RULE),
     **dict.fromkeys(("egg_residue_threshold", "egg_residue_mortality"), EGG_RULE),
     **dict.fromkeys(("flight_speed", "collecting_minutes", "usual_patch_distance"), (("flight_time", True),)),
-    "plant_preference": (("patch_choice", "proportional"),),
+    **dict.fromkeys(
+        ("plant_preference", "rape_preference", "crop_appeal", "forage_near", "nectar_apart"),
+        (("patch_choice", "proportional"),),
+    ),
+    **dict.fromkeys(("near_distance", "near_glances", "rich_flowers"), (("site_by_flowers", True),)),
+    **dict.fromkeys(("station_width", "station_fidelity"), (("boxes", 300), ("box_discovery", True))),
+    "box_discovery": (("boxes", 300),),
+    **dict.fromkeys(("nest_decay", "carry_over_loss"), (("substances.dimethoate_honey_bee.larval_intercept", 0.2),)),
     "egg_threshold_rule": EGG_RULE[1:],
     "detailed_mask_step": (("forage_mask", "detailed"),),
     "emergence_delay_type": (("emergence_delay_shape", (3, 9)),),
@@ -44,7 +51,10 @@ OTHER_VALUE = {
 
 @functools.cache
 def outcome(settings):
-    results = simulate(farmland(years=2, applications=[SPRAY], **{"starting_cocoons": 200, **dict(settings)}))
+    values = {"starting_cocoons": 200, **dict(settings)}
+    if boxes := values.pop("boxes", 0):
+        values["landscape.changes"] = [{"kind": "nest_boxes", "boxes": boxes}]
+    results = simulate(farmland(years=2, applications=[SPRAY], **values))
     return results.annual.to_csv() + results.deaths.to_csv() + results.doses.to_csv()
 
 

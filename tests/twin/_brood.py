@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import mesa
 
 from tests.twin._land import Nest
+from tests.twin._poison import kills_larva
 
 if TYPE_CHECKING:
     from tests.twin._model import Twin
@@ -22,7 +23,9 @@ class Brood(mesa.Agent):
         super().__init__(model)
         self.nest, self.is_female, self.provision = nest, is_female, provision
         self.parasite: str | None = None
-        self.is_poisoned = False
+        self.residues: list[float] = []  # ng/mg of each substance in its provision
+        self.is_weakened, self.days_in_cell = False, 0
+        self.share_eaten_fresh: list[float] = []
         self.is_in_nest = True
         self.release_day = 0
         nest.cells.append(self)
@@ -42,13 +45,16 @@ class Brood(mesa.Agent):
         elif self.random.random() < self.mortality:
             self.die("background")
         else:
+            self.days_in_cell += 1
+            if self.stage == "larva" and any(self.residues):
+                self.share_eaten_fresh.append(math.exp(-self.model.p.nest_decay * (self.days_in_cell - 0.5)))
             self.progress += self.model.progress[self.stage]
             if self.progress > self.needed:
                 self.end_stage()
 
     def end_stage(self) -> None:
         p = self.model.p
-        if self.stage == "larva" and (self.parasite or self.is_poisoned):
+        if self.stage == "larva" and (self.parasite or self.is_poisoned()):
             if self.parasite == "bombylid":
                 self.kill_cells_towards_entrance()
             self.die(self.parasite or "pesticide_provision")
@@ -63,6 +69,14 @@ class Brood(mesa.Agent):
         else:
             self.become_cocoon()
             self.model.tally.female_cocoons += self.is_female
+
+    def is_poisoned(self) -> bool:
+        """Asked once, when it has eaten its provision. A tenth of its lethal dose weakens it."""
+        if not any(self.residues):
+            return False
+        left, rank = sum(self.share_eaten_fresh) / len(self.share_eaten_fresh), self.random.random()
+        self.is_weakened = kills_larva(self.model.substances, [10 * left * one for one in self.residues], rank)
+        return kills_larva(self.model.substances, [left * one for one in self.residues], rank)
 
     def kill_cells_towards_entrance(self) -> None:
         for sibling in self.nest.cells[self.nest.cells.index(self) + 1 :]:
@@ -115,7 +129,9 @@ class Brood(mesa.Agent):
             self.die("winter")
             return
         if self.is_female:
-            self.model.add_female(p.mass_constant + p.mass_slope * self.provision, self.nest.place, self.nest.station)
+            self.model.add_female(
+                p.mass_constant + p.mass_slope * self.provision, self.nest.place, self.nest.station, self.is_weakened
+            )
         self.leave_nest()
 
     def die(self, cause: str) -> None:

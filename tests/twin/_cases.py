@@ -9,18 +9,20 @@ import numpy as np
 import pandas as pd
 
 from almass_py.landscape import Habitats, Landscape
+from almass_py.pesticides import built_in_substances
 from almass_py.scenario import Scenario
 
+HONEY_BEES = "dimethoate_honey_bee"
 SITUATIONS = ("plentiful", "capacity", "scarce", "spray")
 CLIMATES = {"paper": "netherlands", "recalibrated": "germany", "assessment": "netherlands"}
 CASES = (
     *(f"{preset}/{situation}" for preset in ("paper", "recalibrated") for situation in SITUATIONS),
     *("paper/harsh", "assessment/spray", "assessment/hedges"),
-    *("assessment/far", "assessment/stations", "recalibrated/fading"),
+    *("assessment/far", "assessment/stations", "assessment/brood", "recalibrated/fading"),
 )
 # More cocoons start where fewer bees are born, so that each case takes about as long.
 COCOONS = {"plentiful": 250, "capacity": 350, "scarce": 450, "spray": 750, "harsh": 400, "hedges": 500}
-COCOONS |= {"far": 500, "stations": 400, "fading": 450}
+COCOONS |= {"far": 500, "stations": 400, "brood": 400, "fading": 450}
 
 
 @functools.cache
@@ -58,11 +60,11 @@ def scenario_of(case: str, cocoons: int | None = None) -> Scenario:
             for row in habitats.flowers.itertuples()
         ]
     if situation in ("spray", "far"):
-        spray = {"substance": "dimethoate_honey_bee", "crop": "oilseed_rape", "rate_g_ha": 120}
+        spray = {"substance": HONEY_BEES, "crop": "oilseed_rape", "rate_g_ha": 120}
         data["applications"] = [{**spray, "day": day} for day in ("mid-flowering", "end-of-flowering")]
         model = "guts-it" if preset == "recalibrated" else "guts-sd"
         # Larvae are made far more sensitive than they are known to be, so that enough of them die to compare.
-        data["substances"] = {"dimethoate_honey_bee": {"effect_model": model, "larval_intercept": 0.2}}
+        data["substances"] = {HONEY_BEES: {"effect_model": model, "larval_intercept": 0.2}}
     if situation == "hedges":  # nest sites and pollen both run short, however many cocoons start
         data["landscape"] = {"path": Path(_straight_hedges().name) / "site"}
         left = cocoons / 2000
@@ -78,9 +80,17 @@ def scenario_of(case: str, cocoons: int | None = None) -> Scenario:
             {"name": "trap", "holes": 400, "beside": "arable", "count": 12},
         ]
         data["parameters"] |= {"station_width": 100, "crop_appeal": 2, "starting_cocoons": cocoons // 2}
-        seed = {"substance": "tracer", "crop": "oilseed_rape", "method": "seed", "rate_g_ha": 100}
-        data["applications"] = [seed]
-        data["substances"] = {"tracer": {"effect_model": "none", "seed_pollen_rud": 0.1, "seed_nectar_rud": 0.1}}
+        data["parameters"] |= {"mud_transfer": 1}
+        data["applications"] = [{"substance": HONEY_BEES, "crop": "oilseed_rape", "method": "seed", "rate_g_ha": 10}]
+        data["substances"] = {HONEY_BEES: {"seed_pollen_rud": 0.1, "seed_nectar_rud": 0.1}}
+    if situation == "brood":  # two substances on the seed, each too weak to kill a female, that harm larvae too
+        values = built_in_substances()[HONEY_BEES].model_dump(exclude_none=True, exclude_unset=True)
+        values |= {"seed_pollen_rud": 0.1, "seed_nectar_rud": 0.1, "larval_intercept": 0.2}
+        data["substances"] = dict.fromkeys(("one", "other"), values)
+        seed = {"crop": "oilseed_rape", "method": "seed", "rate_g_ha": 1100}
+        data["applications"] = [{"substance": name, **seed} for name in data["substances"]]
+        data["landscape"]["rotation"] = ["oilseed_rape", "wheat"]
+        data["parameters"] |= {"nest_decay": 0.05, "carry_over_loss": 0.6}
     if situation == "fading":  # wheat and barley take turns to bear the richest flowers, for two days each
         plants = [{"plant": f"p{day}", "first_day": day, "last_day": day + 1} for day in range(90, 180, 2)]
         data["landscape"]["plants"] = plants

@@ -8,7 +8,7 @@ from unittest import mock
 from tests.twin._brood import Brood
 from tests.twin._female import Female, PlannedCell
 from tests.twin._land import DIRECTIONS, Land, Nest, Place
-from tests.twin._poison import Body
+from tests.twin._poison import Bodies, Body
 from tests.twin._range import Commons, Range
 
 
@@ -57,9 +57,13 @@ def _vacate_when_closed(nest: Nest) -> None:
         nest.polygon = None
 
 
-def _shed_contact_overnight(body: Body, *doses: float, take: Callable[..., str | None] = Body.take) -> str | None:
+def _shed_contact_overnight(body: Body, *doses: float, take: Callable[..., Any] = Body.take) -> Any:
     body.overspray = body.surface = 0.0
     return take(body, *doses)
+
+
+def _each_alone(bodies: Bodies, damages: Any, hazard: Callable[..., float] = Bodies.hazard) -> float:
+    return sum(hazard(bodies, [one]) for one in damages)
 
 
 def _underfed_sons(female: Female, count: int) -> list[PlannedCell]:
@@ -123,6 +127,12 @@ FAULTS = {
     ),
     "sons get the least that will do": Fault(
         "assessment/stations", "stations: a son's provision", Female, "sons", _underfed_sons, cocoons=100
+    ),
+    "substances act each alone": Fault(
+        "assessment/brood", "deaths: female, pesticide_oral", Bodies, "hazard", _each_alone, cocoons=200
+    ),
+    "mud is clean": Fault(
+        "assessment/stations", "stations: residue", Female, "from_mud", lambda female, substance: 0, cocoons=200
     ),
     "pollen is not shared": Fault(
         "assessment/hedges", "pollen_per_female_g", Commons, "share_out", lambda commons: None

@@ -10,7 +10,7 @@ import mesa
 
 from tests.twin._brood import Brood
 from tests.twin._land import Nest, Patch, Place
-from tests.twin._poison import Body, larval_survival
+from tests.twin._poison import Bodies
 from tests.twin._range import time_on_flowers
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def logistic(age: int, top: float, curve: Sequence[float]) -> float:
 class Female(mesa.Agent):
     model: Twin
 
-    def __init__(self, model: Twin, mass: float, place: Place) -> None:
+    def __init__(self, model: Twin, mass: float, place: Place, is_weakened: bool = False) -> None:
         super().__init__(model)
         p = model.p
         self.mass = mass
@@ -42,9 +42,11 @@ class Female(mesa.Agent):
         self.age = self.flying_days = self.nests_started = 0
         self.age_at_first_work = 0
         self.eggs_left = math.trunc(p.nests_possible * (0.0371 * mass + 2.8399) + self.random.uniform(-3, 3))
+        self.vigour = 1 - p.carry_over_loss * is_weakened
+        self.eggs_left = math.floor(self.eggs_left * self.vigour + self.random.random())
         self.first_nest_size = self.draw_nest_size()
         self.nest: Nest | None = None
-        self.bodies = [Body(substance, self.random) for substance in model.substances]
+        self.bodies = Bodies(model.substances, self.random)
         model.tally.emergence_days.append(model.day)
         model.tally.masses.append(mass)
 
@@ -202,7 +204,7 @@ class Female(mesa.Agent):
 
     def empty_store(self) -> None:
         self.store = self.banked_hours = 0.0
-        self.concentrations = [0.0] * len(self.bodies)  # ng/mg of each substance in the store
+        self.concentrations = [0.0] * len(self.model.substances)  # ng/mg of each substance in the store
 
     def patch_is_spent(self) -> bool:
         p, pollen = self.model.p, self.model.land.pollen[self.patch.polygon]
@@ -232,7 +234,7 @@ class Female(mesa.Agent):
             if self.patch:
                 model.tally.patch_distances.append(self.patch.distance)
         self.find_nectar(self.patch)
-        self.demand = 0.0
+        self.demand, self.mud = 0.0, None
         if self.rests():
             return
         self.banked_hours += model.hours
@@ -242,7 +244,7 @@ class Female(mesa.Agent):
         pollen = float(model.land.pollen[self.patch.polygon]) * p.pollen_left_by_competitors
         efficiency = 21.643 / (1 + (self.age / 18.888) ** 3.571)  # Seidelmann 2006
         intake = min(p.pollen_to_intake * pollen, p.intake_cap) * efficiency * model.hours * SHARE_OF_HOURS_COLLECTING
-        self.demand = intake * self.time_on_flowers() / time_on_flowers(p, p.usual_patch_distance)
+        self.demand = self.vigour * intake * self.time_on_flowers() / time_on_flowers(p, p.usual_patch_distance)
         model.commons.demand[self.patch.polygon] += self.demand
 
     def collect(self) -> None:
@@ -251,7 +253,7 @@ class Female(mesa.Agent):
         model = self.model
         intake = self.demand * model.commons.share_met(self.patch.polygon)
         model.collected[self.patch.polygon] += intake
-        if self.bodies:
+        if model.substances:
             self.mix_residues(intake)
         self.store += intake
         model.tally.pollen_collected += intake
@@ -286,10 +288,9 @@ class Female(mesa.Agent):
         egg = Brood(model, self.nest, is_female, provision)
         if self.random.random() < self.parasite_chance():
             egg.parasite = "bombylid" if self.random.random() < p.bombylid_share else "cleptoparasite"
-        survivals = map(larval_survival, model.substances, self.concentrations)
-        egg.is_poisoned = any(self.random.random() >= survival for survival in survivals)
+        egg.residues = [one + self.from_mud(substance) / provision for substance, one in enumerate(self.concentrations)]
         if self.station:
-            found = (math.nan if is_female else provision), 1000 * sum(self.concentrations)
+            found = (math.nan if is_female else provision), 1000 * sum(egg.residues)
             model.tally.station_cells.append((self.station.settings.name, *found))
         self.eggs_left -= 1
         self.nest.eggs_laid += 1
@@ -310,6 +311,15 @@ class Female(mesa.Agent):
             in_load = nectar_share * nectar + (1 - nectar_share) * pollen
             self.concentrations[substance] = (in_store * self.store + in_load * intake) / (self.store + intake)
 
+    def from_mud(self, substance: int) -> float:
+        """In ng. She digs all of a day's mud at one spot."""
+        model = self.model
+        if model.residues is None or not model.p.mud_transfer:
+            return 0
+        self.mud = self.mud or model.land.glance_around(self.place, model.land.areas, 1)
+        pollen, _, _, surface = model.residues[self.mud.polygon, substance].item()
+        return model.p.mud_transfer * 187 * (surface / 1500 + pollen * 7.2 / 5.9 * model.is_on_seed[substance])
+
     def doses(self, patch: Patch | None, substance: int) -> tuple[float, float, float]:
         """Today's, in ng: by mouth, from a spray that hits her, and from the plants."""
         model, p = self.model, self.model.p
@@ -325,8 +335,7 @@ class Female(mesa.Agent):
 
     def rests(self) -> bool:
         """Each substance, with what she meets of it today, may keep her in the nest."""
-        doses = (sum(self.doses(self.patch, substance)) for substance in range(len(self.bodies)))
-        return any(map(Body.keeps_her_in, self.bodies, doses))
+        return self.bodies.keep_her_in([sum(self.doses(self.patch, one)) for one in range(len(self.model.substances))])
 
     def meet_pesticides(self) -> str | None:
         model, patch = self.model, None
@@ -334,7 +343,5 @@ class Female(mesa.Agent):
             patch = self.patch if self.nest else self.find_patch()
             if not self.nest:
                 self.find_nectar(patch)
-        for substance, body in enumerate(self.bodies):
-            if route := body.take(*self.doses(patch, substance)):
-                return f"pesticide_{route}"
-        return None
+        route = self.bodies.take([self.doses(patch, one) for one in range(len(model.substances))])
+        return route and f"pesticide_{route}"

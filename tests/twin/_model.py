@@ -12,7 +12,7 @@ from almass_py.scenario import Scenario, inputs_of
 from tests.twin._brood import Brood
 from tests.twin._female import Female
 from tests.twin._land import Land, Nest
-from tests.twin._poison import check_substance
+from tests.twin._poison import check_substances
 from tests.twin._range import Commons, Range
 from tests.twin._stations import Station, stations_of
 from tests.twin._tally import Tally
@@ -33,7 +33,9 @@ class Twin(mesa.Model):
         exposure = self.environment.exposure
         if any(use.hour is not None for use in scenario.applications):
             raise NotImplementedError("The twin has no hour of spraying.")
-        self.substances = [check_substance(one) for one in exposure.substances.values()] if exposure else []
+        self.substances = check_substances(list(exposure.substances.values())) if exposure else []
+        seeds = {use.substance for use in scenario.applications if use.method == "seed"}
+        self.is_on_seed = [name in seeds for name in exposure.substances] if exposure else []
         self.land = Land(self.environment.farmland, self.p, self.random)
         self.range = Range(self.land, self.p) if is_proportional else None
         self.prefers = is_proportional and self.p.plant_preference
@@ -128,8 +130,8 @@ class Twin(mesa.Model):
             return self.random.randint(*map(math.floor, shape))
         return self.random.choices(range(len(shape)), weights=shape)[0]
 
-    def add_female(self, mass: float, place: tuple[int, int], station: Station | None) -> None:
-        Female(self, mass, place).emerge_at(station)
+    def add_female(self, mass: float, place: tuple[int, int], station: Station | None, is_weakened: bool) -> None:
+        Female(self, mass, place, is_weakened).emerge_at(station)
 
 
 def twin_tables(scenario: Scenario, *, replicate: int = 0) -> dict[str, pd.DataFrame]:

@@ -13,7 +13,7 @@ from tests.twin import run_twin, twin_tables
 from tests.twin._cases import scenario_of
 from tests.twin._female import Female
 from tests.twin._model import Twin
-from tests.twin._poison import Body
+from tests.twin._poison import Bodies
 
 
 def test_the_twin_imports_no_rule_of_the_engine():
@@ -47,8 +47,8 @@ def test_the_plan_of_a_95_mg_mother(age, share, provision):
 def test_survival_four_days_after_one_dose_of_dimethoate(model, first_day, survival):
     substance = built_in_substances()["dimethoate_honey_bee"].model_copy(update={"effect_model": model})
     random = Random(1)
-    bodies = [Body(substance, random) for _ in range(5000)]
-    alive = [not any(body.take(*doses) for doses in [first_day, *[(0, 0, 0)] * 3]) for body in bodies]
+    bodies = [Bodies([substance], random) for _ in range(5000)]
+    alive = [not any(body.take([doses]) for doses in [first_day, *[(0, 0, 0)] * 3]) for body in bodies]
     assert sum(alive) / len(alive) == pytest.approx(survival, abs=0.02)  # at least 3 standard errors
 
 
