@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field
 from almass_py.cohorts.honeybee import ColonyCounts, Feeding
 from almass_py.core import InputPath, Settings
 from almass_py.landscape import LandscapeSettings, Place
+from almass_py.osmia import Station
 from almass_py.pesticides import Application, Mitigation, Substance, plain_name
 from almass_py.scenario import Scenario, merged_parameters, with_parameter_file
 
@@ -76,6 +77,9 @@ class Treatment(_Changes):
     feedings: tuple[Feeding, ...] | None = Field(default=None, description="Feedings in place of the control's.")
     colony: ColonyCounts | None = Field(default=None, description="A [colony] in place of the control's.")
     apiary: Place | None = Field(default=None, description="An [apiary] in place of the control's.")
+    stations: tuple[Station, ...] | None = Field(
+        default=None, min_length=1, description="Stations in place of the control's."
+    )
     trial: Annotated[dict[str, Any], _finding("counts")] = Field(
         default_factory=dict, description="Replaces the keys of [trial] that it gives."
     )
@@ -105,7 +109,7 @@ def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     """A scenario with the tables of a treatment, site or assumption laid over it."""
     tables = scenario.as_dict()
     merges = {
-        **dict.fromkeys(("applications", "feedings", "colony", "apiary"), lambda _, later: later),
+        **dict.fromkeys(("applications", "feedings", "colony", "apiary", "stations"), lambda _, later: later),
         "mitigation": lambda earlier, later: earlier | later,
         "trial": lambda earlier, later: earlier | later,
         "substances": _merged_substances,

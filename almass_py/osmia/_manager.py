@@ -33,6 +33,7 @@ from almass_py.osmia._records import Records
 from almass_py.osmia._rules import rules_from
 from almass_py.osmia._sampling import FEW_FEMALES, least_sample, mean_capacity, thinness_notices
 from almass_py.osmia._state import pack_state, unpack_state
+from almass_py.osmia._station_settings import Station
 from almass_py.osmia._sublethal import sublethal_overrides
 from almass_py.osmia._wintering import autumn_after, autumn_of_starting_cocoons, spring_after
 from almass_py.osmia._year import Year
@@ -57,6 +58,7 @@ class OsmiaPopulationManager(Species):
     default_years = 10
     weather_needs = ("temperature", "rain", "wind")
     spatial = True
+    sections: ClassVar[tuple[str, ...]] = ("stations",)
     stages = STAGES
     homes_label = "Females emerging"
     reads_pesticides = True
@@ -93,7 +95,7 @@ class OsmiaPopulationManager(Species):
             environment.farmland,
             entry_class=self.polygon_entry_class,
             sample=environment.sample,
-            stations=environment.stations,
+            stations=_stations_of(environment),
         )
         self.stations = self.nest_manager.stations
         richest = ForageMask if parameters.forage_mask == "spokes" else ForageMaskDetailed
@@ -110,14 +112,16 @@ class OsmiaPopulationManager(Species):
         self._carried: list[tuple[Table, Table]] = []
         self._autumn = autumn_of_starting_cocoons(parameters)
         self._females = 0
-        self.notices += thinness_notices(environment.farmland, parameters, environment.sample, environment.stations)
+        self.notices += thinness_notices(
+            environment.farmland, parameters, environment.sample, _stations_of(environment)
+        )
 
     def overrides(self) -> tuple[type[OsmiaBase], ...]:
         """The subclasses of life stages that the scenario's settings call for.
 
         A user's classes come before them, except before those that `adds_to_steps`.
         """
-        impaired = sublethal_overrides(self.parameters, self.environment.exposure)
+        impaired = sublethal_overrides(self.parameters, self.environment.exposure, self.female_class)
         return (*impaired, *_cpp.RULE_SETS[self.parameters.rule_set])
 
     # The day
@@ -189,7 +193,11 @@ class OsmiaPopulationManager(Species):
             add_released(own_cells, nests, self.stations, chosen, self._rules, self.model.key, self.calendar.year)
         self._parts = [Lineages(*own, self._year, spare) for own, spare in zip(carried, spares, strict=True)]
         self._each_part(_day.settle_spring, bees=cells)
-        self.nest_manager.begin_year([part.slots_held for part in self._parts], self._year.season, self._year.weather)
+        self.nest_manager.begin_year(
+            *zip(*(part.slots_held for part in self._parts), strict=True),
+            season=self._year.season,
+            weather=self._year.weather,
+        )
         if self.environment.sample < 1 and sum(part.females.size for part in self._parts) < FEW_FEMALES:
             self.notices.append(_TOO_FEW)
 
@@ -259,7 +267,7 @@ class OsmiaPopulationManager(Species):
                 "weather: January is warmer than July, as in the southern hemisphere, but the bee's year runs from a "
                 "northern winter. Check the file's dates, or move a southern series by six months."
             )
-        has_release = any(station.female_cocoons for station in environment.stations)
+        has_release = any(station.female_cocoons for station in _stations_of(environment))
         if mean_capacity(environment.farmland, parameters) < 1 and not has_release:
             present = ", ".join(sorted(set(environment.farmland.landscape.polygons["habitat"])))
             yield (
@@ -283,7 +291,7 @@ class OsmiaPopulationManager(Species):
     @classmethod
     def least_sample(cls, parameters: OsmiaParameters, environment: Environment) -> float:
         assert environment.farmland is not None
-        return least_sample(environment.farmland, parameters, environment.stations)
+        return least_sample(environment.farmland, parameters, _stations_of(environment))
 
     def count(self, stage: str) -> int:
         return self.whole(_census.count(self._parts, stage))
@@ -332,6 +340,10 @@ class OsmiaPopulationManager(Species):
     @classmethod
     def summary(cls, tables: Mapping[str, pd.DataFrame], parameters: OsmiaParameters) -> dict[str, Any]:
         return _presentation.summary(tables)
+
+
+def _stations_of(environment: Environment) -> tuple[Station, ...]:
+    return environment.sections.get("stations", ())
 
 
 def _joined(own: type[OsmiaBase], overrides: tuple[type[OsmiaBase], ...]) -> type[OsmiaBase]:

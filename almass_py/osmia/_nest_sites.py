@@ -13,12 +13,14 @@ from almass_py.core import Key, PopulationManager, Simulation, add_by_group, gen
 from almass_py.landscape import Farmland, Season
 from almass_py.machinery import ChanceMap, Flights, Rows, compass_flights, free_flights, ration
 from almass_py.osmia._base import NO_STATION
-from almass_py.osmia._nest_search import Sites, SlotsHeld
+from almass_py.osmia._nest_search import Sites
 from almass_py.osmia._parameters import OsmiaParameters
 from almass_py.osmia._sampling import box_slots, pools, scaled
 from almass_py.osmia._station_settings import Station
 from almass_py.osmia._stations import Stations
 from almass_py.weather import WeatherYear
+
+Counts = Sequence[NDArray[np.int32]]  # of nests, for each part of the population
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,8 @@ class OsmiaNestManager(PopulationManager):
         self._when_mature = np.asarray(entry_class.draw_capacities(farmland, parameters, model.key), np.int64)
         self.keeper = pools(farmland, self._when_mature, sample)
         self.establish()
-        self._held: Sequence[SlotsHeld] = ()
+        self._held: Counts = ()
+        self._holes_held: Counts = ()
 
         def flights(name: str, longest_m: float) -> Flights:
             def lengths(shares: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -102,7 +105,7 @@ class OsmiaNestManager(PopulationManager):
     def nests_by_polygon(self) -> NDArray[np.int64]:
         nests = np.zeros_like(self.capacity)
         for held in self._held:
-            add_by_group(held.by_polygon, self.keeper, nests)
+            add_by_group(held, self.keeper, nests)
         return nests
 
     def entry(self, polygon: int) -> PolygonEntry:
@@ -124,17 +127,22 @@ class OsmiaNestManager(PopulationManager):
         self.capacity = scaled(pooled * self._sample, key, "sampled nest sites")
 
     def begin_year(
-        self, slots_held: Sequence[SlotsHeld], season: Season | None = None, weather: WeatherYear | None = None
+        self,
+        slots_held: Counts,
+        holes_held: Counts = (),
+        *,
+        season: Season | None = None,
+        weather: WeatherYear | None = None,
     ) -> None:
-        """Take the counts that each part of the population keeps up."""
-        self._held, self._year = slots_held, {"season": season, "weather": weather}
+        """Take the counts by polygon and by station that each part of the population keeps up."""
+        self._held, self._holes_held, self._year = slots_held, holes_held, {"season": season, "weather": weather}
 
     def update_nesting(self) -> None:
         """The morning's chances. They hold all day, except that a polygon closes when it fills."""
         self._entries = self._entry_class(*self._polygons, self.capacity, self.nests_by_polygon, **self._today)
         self._chances.update(self._entries.nesting_chance().take(self.keeper) * self._has_sites)
         if standing := self.stations.standing:
-            standing.free[:] = np.maximum(self.stations.capacity - sum(held.by_station for held in self._held), 0)
+            standing.free[:] = np.maximum(self.stations.capacity - sum(self._holes_held), 0)
 
     def settle_claims(self, claims: Sequence[Rows]) -> None:
         """Decide the claims of all parts of the population together."""

@@ -19,6 +19,14 @@ from almass_py.pesticides import Exposure, impairment_after, share_of_work
 _RESTING = purpose("resting when impaired")
 
 
+class RestingFemale(Female):
+    """Lies beneath a user's `forage`, so that `super()` shows it who rests."""
+
+    def forage(self) -> None:
+        super().forage()
+        _let_rest(self)
+
+
 class ImpairedFemale(Female):
     """`impairment` has a value for each substance, of which 1 halves her work."""
 
@@ -26,12 +34,8 @@ class ImpairedFemale(Female):
     harms: ClassVar[Rows]
 
     def forage(self) -> None:
-        """One who rests today collects nothing. Today's doses count already."""
         super().forage()
-        if (uptake := self.uptake) is not None:
-            impairments, is_resting = self.own_column("impairment"), self.own_column("is_resting")
-            with_today = np.zeros(len(self.harms), np.float32)
-            _rest_or_work(self.rows, self.table, impairments, with_today, is_resting, self.harms, uptake, self.day)
+        _let_rest(self)
 
     def provision_cell(self) -> None:
         """A day of rest does not count for her cell, which therefore ends no smaller and no more often parasitised."""
@@ -43,6 +47,14 @@ class ImpairedFemale(Female):
         super().take_doses()
         if (uptake := self.uptake) is not None:
             _impair(self.rows, self.table, self.own_column("impairment"), self.harms, uptake, self.day)
+
+
+def _let_rest(females: Female) -> None:
+    """One who rests today collects nothing. Today's doses count already."""
+    if (uptake := females.uptake) is not None:
+        impairments, is_resting = females.own_column("impairment"), females.own_column("is_resting")
+        harms, with_today = females.harms, np.zeros(len(females.harms), np.float32)
+        _rest_or_work(females.rows, females.table, impairments, with_today, is_resting, harms, uptake, females.day)
 
 
 class WeakenedFemale(Female):
@@ -65,9 +77,12 @@ class WeakenedFemale(Female):
         self.table["intake_mg"][self.rows] *= self.own_column("vigour")[self.rows]
 
 
-def sublethal_overrides(parameters: OsmiaParameters, exposure: Exposure | None) -> tuple[type[Female], ...]:
-    weakened = (WeakenedFemale,) if exposure and parameters.carry_over_loss else ()
-    return *_impaired(parameters, exposure), *weakened
+def sublethal_overrides(
+    parameters: OsmiaParameters, exposure: Exposure | None, own: type[Female]
+) -> tuple[type[Female], ...]:
+    impaired = _impaired(parameters, exposure)
+    resting = (RestingFemale,) if impaired and own.forage is not Female.forage else ()
+    return *impaired, *resting, *((WeakenedFemale,) if exposure and parameters.carry_over_loss else ())
 
 
 def _impaired(parameters: OsmiaParameters, exposure: Exposure | None) -> tuple[type[Female], ...]:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from almass_py import trials
 from almass_py.core import InputError, Key, Parameters, Problems, run_key
 from almass_py.landscape import load_farmland, site_notices
-from almass_py.pesticides import Exposure, definitions, resolve_for, substance_notices
 from almass_py.osmia import check_stations, read_station_counts
+from almass_py.pesticides import Exposure, definitions, resolve_for, substance_notices
 from almass_py.scenario._tables import ScenarioTables
 from almass_py.species import Environment
 from almass_py.trials import TrialSettings

@@ -25,6 +25,7 @@ class TrialManager(OsmiaPopulationManager):
     parameter_class = TrialParameters
     default_years = max_years = 1
     spatial = takes_sample = False
+    sections = ()
     harm: ClassVar[Any] = None
     endpoints = _presentation.ENDPOINTS
     summary_labels = _presentation.SUMMARY_LABELS

@@ -22,9 +22,12 @@ CONTEXT = {
         (("patch_choice", "proportional"),),
     ),
     **dict.fromkeys(("near_distance", "near_glances", "rich_flowers"), (("site_by_flowers", True),)),
-    **dict.fromkeys(("station_width", "station_fidelity"), (("boxes", 300), ("box_discovery", True))),
+    **dict.fromkeys(("station_width", "station_fidelity"), (("boxes", 3000), ("box_discovery", True))),
     "box_discovery": (("boxes", 300),),
-    **dict.fromkeys(("nest_decay", "carry_over_loss"), (("substances.dimethoate_honey_bee.larval_intercept", 0.2),)),
+    **dict.fromkeys(
+        ("nest_decay", "carry_over_loss"),
+        (("substances.dimethoate_honey_bee.larval_intercept", 0.2), ("applications.0.rate_g_ha", 10)),
+    ),
     "egg_threshold_rule": EGG_RULE[1:],
     "detailed_mask_step": (("forage_mask", "detailed"),),
     "emergence_delay_type": (("emergence_delay_shape", (3, 9)),),
@@ -33,6 +36,7 @@ CONTEXT = {
 }
 OTHER_VALUE = {
     "starting_cocoons": 150,
+    "carry_over_loss": 0.9,
     "emergence_last_day": 100,
     "male_mass_max": 20,
     "give_up_share": 0.01,

@@ -67,6 +67,7 @@ def test_another_seed_or_replicate_differs():
 def test_a_zero_rate_is_exactly_the_control():
     treated = simulate(farmland(applications=[SPRAY | {"rate_g_ha": 0}]))
     assert treated.tables.pop("doses").exposed.sum() == 0
+    assert treated.tables.pop("daily_doses").exposed.sum() == 0
     assert_same_results(simulate(farmland()), treated)
 
 

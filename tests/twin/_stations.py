@@ -44,7 +44,7 @@ class Station:
 
 
 def stations_of(model: Twin) -> list[Station]:
-    tables, farmland = model.environment.stations, model.environment.farmland
+    tables, farmland = model.environment.sections["stations"], model.environment.farmland
     if any(table.beside not in (None, "arable") or table.release_years for table in tables):
         raise NotImplementedError("The twin's stations do not move, and have a release in each year or in none.")
     stations = [
