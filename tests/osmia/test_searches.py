@@ -11,7 +11,7 @@ from almass_py.landscape import Farmland, Landscape, generate_landscape
 from almass_py.machinery import Batch, Table, first_past, land_of, polygon_at, polygons_at
 from almass_py.osmia import ForageMask, ForageMaskDetailed, ForageRange, OsmiaNestManager, OsmiaParameters
 from almass_py.osmia._base import ADULT
-from almass_py.osmia._nest_search import CLAIM, claim_sites, disperse, find_sites
+from almass_py.osmia._nest_search import CLAIM, NO_STATIONS, claim_sites, disperse, find_sites
 
 
 @pytest.fixture(scope="module")
@@ -180,7 +180,9 @@ def claims_of(manager, x, y, count, first=0, last=20):
     sites = manager.sites
     found = find_sites(females.rows, females.table, first, sites, 100, last)
     return claims[
-        : claim_sites(females.rows, females.table, first, found, sites.chances.land, 100, claims, first.copy())
+        : claim_sites(
+            females.rows, females.table, first, found, NO_STATIONS, sites.chances.land, 100, claims, first.copy()
+        )
     ]
 
 
