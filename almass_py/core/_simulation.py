@@ -54,7 +54,8 @@ class Simulation(Model):
     """One run. Each `step` is a day, in which every manager goes through a phase before any starts the next."""
 
     def __init__(self, *, seed: int = 1, replicate: int = 0, first_year: int = 1, threads: int = 1) -> None:
-        self.key, self.replicate = run_key(seed, replicate), replicate
+        self.key = run_key(seed, replicate)
+        self.replicate = replicate
         super().__init__(rng=int(self.key))
         self.calendar = Calendar(first_year)
         self.threads = threads
