@@ -9,9 +9,10 @@ import numpy as np
 
 from almass_py.core import InputError
 from almass_py.landscape._landscape import Landscape
-from almass_py.tables import column_name, read_table
+from almass_py.tables import check_size, column_name, read_table
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".xlsm", ".ods")
+_MOST_BYTES = 10_000_000
 _DEGREES = "EPSG:4326"
 _AXES = {
     ("x", "y"): None,
@@ -23,9 +24,8 @@ _NAMES = ("name", "station", "id")
 
 def read_points(path: Path, landscape: Landscape, most: int) -> list[tuple[str, float, float]]:
     """Each point's name, or else its number, and its x and y."""
-    columns, x, y, crs = _from_table(path) if path.suffix.casefold() in _TABLES else _from_gis(path)
-    if not 0 < len(x) <= most:
-        raise InputError(f"{path} has {len(x):,} points. Give from 1 to {most:,}.")
+    columns, x, y, crs = _from_table(path) if path.suffix.casefold() in _TABLES else _from_gis(path, most)
+    _check_count(path, len(x), most)
     names = next((columns[name] for name in _NAMES if name in columns), [""] * len(x))
     names = [name or str(number) for number, name in enumerate(names, 1)]
     if twice := [name for name, times in Counter(names).items() if times > 1]:
@@ -39,21 +39,29 @@ def read_points(path: Path, landscape: Landscape, most: int) -> list[tuple[str, 
     return list(zip(names, map(float, x), map(float, y), strict=True))
 
 
+def _check_count(path: Path, points: int, most: int) -> None:
+    if not 0 < points <= most:
+        raise InputError(f"{path} has {points:,} points. Give from 1 to {most:,}.")
+
+
 def _from_table(path: Path) -> tuple[dict[str, list[str]], Any, Any, str | None]:
+    check_size(path.stat().st_size if path.exists() else 0, str(path), _MOST_BYTES)
     table = read_table(path, optional=[*_NAMES, *(name for pair in _AXES for name in pair)])
     if not (axes := next((pair for pair in _AXES if all(map(table.has, pair))), None)):
         raise InputError(f"{path} needs the columns x and y, in the map's CRS, or longitude and latitude.")
     x, y = map(table.numbers, axes)
+    if table.guesses and _AXES[axes] != _DEGREES:  # degrees have no thousands
+        raise InputError(*table.guesses.values())
     if len(empty := np.flatnonzero(np.isnan(x + y))):
         raise InputError(f"{table.where(empty[0])}: the point lacks its {' or '.join(axes)}. Fill it in.")
     return {name: table.text(name) for name in _NAMES if table.has(name)}, x, y, _AXES[axes]
 
 
-def _from_gis(path: Path) -> tuple[dict[str, list[str]], Any, Any, str | None]:
+def _from_gis(path: Path, most: int) -> tuple[dict[str, list[str]], Any, Any, str | None]:
     import shapely  # the map libraries are slow to load, and few runs need them
 
     from almass_py.landscape.importing._layers import describe_layer, layers_of, read_features
-    from almass_py.landscape.importing._links import refuse_links
+    from almass_py.landscape.importing._links import json_remarks, refuse_links
     from almass_py.landscape.importing._map_file import find_map
 
     with tempfile.TemporaryDirectory() as scratch:
@@ -61,8 +69,12 @@ def _from_gis(path: Path) -> tuple[dict[str, list[str]], Any, Any, str | None]:
         layers = layers_of(file)
         if len(chosen := [name for name, kind in layers.items() if "Point" in kind or len(layers) == 1]) != 1:
             raise InputError(f"{path} has {len(chosen)} layers of points. Save the one to use as a file of its own.")
-        crs, (shapes, columns) = describe_layer(file, chosen[0])["crs"], read_features(file, chosen, None, None)
+        about = describe_layer(file, chosen[0])
+        _check_count(path, max(about["features"], 1), most)
+        shapes, columns = read_features(file, chosen, None, None)
+        if remarks := json_remarks(file, len(shapes)):
+            raise InputError(f"{path}: {remarks[0]} Save it again from a GIS.")
     if len(wrong := np.flatnonzero(shapely.get_num_coordinates(shapes) != 1)):
         raise InputError(f"{path}: feature no. {wrong[0] + 1} is not a single point. Save only points in the file.")
     x, y = shapely.get_coordinates(shapes).T
-    return {column_name(name): texts for name, texts in columns.items()}, x, y, crs
+    return {column_name(name): texts for name, texts in columns.items()}, x, y, about["crs"]

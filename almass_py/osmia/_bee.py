@@ -81,3 +81,14 @@ class OsmiaBase(OnTheMap):
         if self._seen:
             return f"<{type(self).__name__} {self.key:016x} at ({self.x}, {self.y})>"
         return f"<{type(self).__name__}: a batch of {len(self):,}>"
+
+
+def joined(own: type[OsmiaBase], overrides: tuple[type[OsmiaBase], ...]) -> type[OsmiaBase]:
+    """One class with the steps of them all, in which `super()` leads from our additions to a user's step to ours."""
+    ours = [other for other in overrides if other.stage == own.stage]
+    classes = [*(one for one in ours if one.adds_to_steps), own, *(one for one in ours if not one.adds_to_steps)]
+    bases = tuple(one for one in classes if not any(other is not one and issubclass(other, one) for other in classes))
+    if len(bases := tuple(dict.fromkeys(bases))) == 1:
+        return bases[0]
+    columns = {name: kind for base in bases for name, kind in base.own_columns.items()}
+    return type(own.__name__, bases, {"own_columns": columns})

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from almass_py.core import DAYS_PER_YEAR, purpose
 from almass_py.machinery import Indices, Rows
-from almass_py.osmia import _adult_life, _foraging, _nest_search, _poisoning, _provisioning
+from almass_py.osmia import _adult_life, _foraging, _nest_search, _poisoning, _provisioning, _site_choice
 from almass_py.osmia._base import CAUSES, FEMALE, NEVER, NO_NEST, NO_PATCH, NO_STATION, OLD_AGE
 from almass_py.osmia._bee import OsmiaBase
 from almass_py.osmia._brood import Egg
@@ -75,16 +75,7 @@ class Female(OsmiaBase):
 
     def compare_sites(self, found: NestLocations) -> NestLocations:
         """With `site_by_flowers`, one whose site lacks flowers looks for one more, and takes that if it has them."""
-        if not self.parameters.site_by_flowers:
-            return found
-        places = np.flatnonzero(found.attempt >= 0)
-        if len(places := places[~self[places].sees_flowers(found.x[places], found.y[places])]):
-            unsure = self[places]
-            other = NestLocations.checked(unsure.find_nest_location(found.attempt[places] + 1), len(places))
-            is_better = (other.attempt > found.attempt[places]) & unsure.sees_flowers(other.x, other.y, look=1)
-            for column, better in zip(found, other, strict=True):
-                column[places[is_better]] = better[is_better]
-        return found
+        return _site_choice.compared(self, found) if self.parameters.site_by_flowers else found
 
     def find_station(self) -> Indices:
         """For each, the station with a free hole at which she stays or which she discovers today, or -1."""
@@ -101,18 +92,9 @@ class Female(OsmiaBase):
         if not (standing := self._part.year.stations.standing):
             return found, NO_STATIONS
         station = self._checked("station", self.find_station(), np.int32) + np.zeros(len(self), np.int32)
-        if self.parameters.site_by_flowers and len(places := np.flatnonzero(station != NO_STATION)):
-            visitors, x, y = self[places], standing.x[station[places]], standing.y[station[places]]
-            is_new = (visitors.x != x) | (visitors.y != y)
-            has_better = (found.attempt[places] >= 0) & visitors.sees_flowers(found.x[places], found.y[places], look=1)
-            station[places[(is_new | has_better) & ~visitors.sees_flowers(x, y, look=2)]] = NO_STATION
-        places = np.flatnonzero(station != NO_STATION)
-        found.attempt[places], found.x[places], found.y[places] = (
-            -1,
-            standing.x[station[places]],
-            standing.y[station[places]],
-        )
-        return found, station
+        if self.parameters.site_by_flowers:
+            station[_site_choice.passing_by(self, station, standing, found)] = NO_STATION
+        return _site_choice.at_stations(found, station, standing), station
 
     def sees_flowers(self, x: Indices, y: Indices, look: int = 0) -> NDArray[np.bool_]:
         """Whether her glances around a place find rich flowers. Each `look` of a day has draws of its own."""

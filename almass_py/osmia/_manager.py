@@ -14,7 +14,7 @@ from almass_py.landscape import Tastes, has_southern_seasons
 from almass_py.machinery import Table, Team
 from almass_py.osmia import _census, _claims, _cpp, _day, _presentation, _unknowns
 from almass_py.osmia._base import COCOON, FEMALE, STAGES
-from almass_py.osmia._bee import OsmiaBase
+from almass_py.osmia._bee import OsmiaBase, joined
 from almass_py.osmia._brood import Egg, Larva, Prepupa, Pupa
 from almass_py.osmia._cocoon import InCocoon
 from almass_py.osmia._development import Timetable
@@ -102,7 +102,7 @@ class OsmiaPopulationManager(Species):
         mask = self.forage_mask_class or (richest if parameters.patch_choice == "richest" else ForageRange)
         self.forage_mask = mask(parameters, self._landscape)
         overrides = self.overrides()
-        self._classes: tuple[Any, ...] = tuple(_joined(getattr(self, f"{stage}_class"), overrides) for stage in STAGES)
+        self._classes: tuple[Any, ...] = tuple(joined(getattr(self, f"{stage}_class"), overrides) for stage in STAGES)
         cell_columns = {name: kind for one in self._classes[:FEMALE] for name, kind in one.own_columns.items()}
         self._own_columns = cell_columns, self.nest_class.own_columns
         self._rules = rules_from(parameters)
@@ -344,14 +344,3 @@ class OsmiaPopulationManager(Species):
 
 def _stations_of(environment: Environment) -> tuple[Station, ...]:
     return environment.sections.get("stations", ())
-
-
-def _joined(own: type[OsmiaBase], overrides: tuple[type[OsmiaBase], ...]) -> type[OsmiaBase]:
-    """One class with the steps of them all, in which `super()` leads from our additions to a user's step to ours."""
-    ours = [other for other in overrides if other.stage == own.stage]
-    classes = [*(one for one in ours if one.adds_to_steps), own, *(one for one in ours if not one.adds_to_steps)]
-    bases = tuple(one for one in classes if not any(other is not one and issubclass(other, one) for other in classes))
-    if len(bases := tuple(dict.fromkeys(bases))) == 1:
-        return bases[0]
-    columns = {name: kind for base in bases for name, kind in base.own_columns.items()}
-    return type(own.__name__, bases, {"own_columns": columns})

@@ -404,7 +404,7 @@ class OsmiaParameters(Parameters):
         within=(0, 1000), plausible=(0.3, 3), source="Our extension",
     )
     forage_near: bool = declare(
-        False, "-", "She glances around her nest before she draws a cell in all her reach",
+        False, "-", "She looks for a patch near her nest first, with the proportional patch_choice",
         source="Our extension",
     )
     near_distance: float = declare(
@@ -420,7 +420,7 @@ class OsmiaParameters(Parameters):
         source="Our extension",
     )
     nectar_apart: bool = declare(
-        False, "-", "She takes nectar where flowers are rich, whatever pollen she collects",
+        False, "-", "She takes nectar where it is rich, whatever her pollen, with the proportional patch_choice",
         source="Our extension",
     )
     rich_flowers: float = declare(
@@ -577,7 +577,7 @@ class OsmiaParameters(Parameters):
         if self.cell_days_min > self.cell_days_max:
             yield "cell_days_min must not be above cell_days_max."
         if self.forage_mask == "spokes" and self.typical_homing_distance < self.forage_steps - 1:
-            yield "forage_steps puts the points of a spoke less than 1 m apart. Lower it."
+            yield "forage_steps puts the points of a spoke under 1 m apart. Lower it, or raise typical_homing_distance."
         if self.prepupa_rate_b**2 >= 4 * self.prepupa_rate_a * self.prepupa_rate_c:
             yield "prepupa_rate_a, prepupa_rate_b and prepupa_rate_c give a curve that reaches 0. Make b² < 4 a c."
         for name in ("emergence_delay", "dispersal", "movement", "nest_size"):

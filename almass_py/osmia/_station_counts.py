@@ -8,10 +8,11 @@ import pandas as pd
 from almass_py.core import InputError, Problems, suggestion
 from almass_py.landscape import Farmland
 from almass_py.osmia._station_settings import Station
-from almass_py.tables import read_table
+from almass_py.tables import check_size, read_table
 
 COUNTED = ("nests", "cells", "daughters")
 _PROBLEMS_SHOWN = 10
+_MOST_BYTES = 10_000_000
 
 
 def read_station_counts(stations: Sequence[Station], farmland: Farmland, years: int | None = None) -> pd.DataFrame:
@@ -20,6 +21,11 @@ def read_station_counts(stations: Sequence[Station], farmland: Farmland, years: 
     problems = Problems()
     for path in dict.fromkeys(station.counts for station in stations if station.counts):
         known = {name: one for one in stations if one.counts == path for name in one.names(farmland)}
+        spellings = {name.removeprefix(f"{one.name}_").casefold(): name for name, one in known.items()}
+        if len(spellings) < len(known):  # a table's own name can be left out only where that is clear
+            spellings = {}
+        spellings |= {name.casefold(): name for name in known} | {name: name for name in known}
+        check_size(path.stat().st_size if path.exists() else 0, str(path), _MOST_BYTES)
         table = read_table(path, columns=["year", "station"], optional=COUNTED)
         if not any(map(table.has, COUNTED)) or not len(table):
             raise InputError(f"{path} has no counts. It needs rows with any of the columns {', '.join(COUNTED)}.")
@@ -28,25 +34,19 @@ def read_station_counts(stations: Sequence[Station], farmland: Farmland, years: 
             zip(table.numbers("year"), table.text("station"), *counts, strict=True)
         ):
             with problems.collect(table.where(row)):
-                name = _name_of(text, known)
+                if not (name := spellings.get(text) or spellings.get(text.casefold())):
+                    raise InputError(f"'{text}' is not the name of one station. {suggestion(text, known)}")
                 if year % 1 or not known[name].stands_in(int(year)) or year > (years or year):
                     raise InputError(f"{name} does not stand in year {year:g} of the run, whose years count from 1.")
                 if (int(year), name) in rows:
                     raise InputError(f"{name} has a row for year {year:g} already. Keep one.")
-                if any(count < 0 for count in found):
-                    raise InputError("a count is below 0. Leave the cell empty if nothing was counted.")
+                if any(count < 0 or count % 1 > 0 for count in found):
+                    raise InputError(
+                        "counts are whole numbers from 0, without a mark between thousands. Correct the row."
+                    )
                 rows[int(year), name] = found
             if len(problems.found) >= _PROBLEMS_SHOWN:
                 break
+        problems.add(*table.guesses.values())
     problems.raise_if_any()
     return pd.DataFrame([(*key, *found) for key, found in rows.items()], columns=["year", "station", *COUNTED])
-
-
-def _name_of(text: str, known: dict[str, Station]) -> str:
-    """The table's own name may be left out, as in the file of its points."""
-    alike = [
-        name for name, one in known.items() if name.casefold() in (text.casefold(), f"{one.name}_{text}".casefold())
-    ]
-    if len(alike := [text] if text in known else alike) != 1:
-        raise InputError(f"'{text}' is not the name of one station. {suggestion(text, known)}")
-    return alike[0]

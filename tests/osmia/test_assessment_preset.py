@@ -25,7 +25,10 @@ def test_an_orchard_spray_kills_as_many_whichever_crop_is_richer(tmp_path, prese
 
 @pytest.mark.parametrize("redraw", [turned, lambda land: cut(land, 100)], ids=["turned", "cut"])
 def test_the_same_land_drawn_otherwise_gives_the_same_population(tmp_path, redraw):
-    one, other = first_year(LAND, tmp_path / "one"), first_year(redraw(LAND), tmp_path / "other")
+    plants = [{"plant": "apple", "first_day": 119, "last_day": 133}]  # or each part of an orchard has its own spray day
+    one, other = (
+        first_year(land, tmp_path / name, plants=plants) for name, land in (("one", LAND), ("other", redraw(LAND)))
+    )
     assert other["female_cocoons"] == pytest.approx(one["female_cocoons"], rel=0.05)
 
 

@@ -141,6 +141,7 @@ def test_own_counts_are_compared_reported_and_fitted(tmp_path):
         ([TRAPS | {"release": "04-20"}], "needs female_cocoons"),
         ([RELEASE | {"at": [52.1, -5.2]}], "off the map"),
         ([TRAPS | {"counts": "2024,trap_1,4"}], "line 2: trap_1 does not stand in year 2024"),
+        ([TRAPS | {"counts": "1,1,1.250"}], "whole numbers"),
         ([TRAPS | {"counts": "1,trap_9,4"}], "'trap_9' is not the name"),
     ],
 )

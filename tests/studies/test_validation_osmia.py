@@ -38,7 +38,7 @@ def test_no_excuse_outlives_its_miss():
 def test_the_page_shows_misses_with_their_reasons(tmp_path):
     write_validation_report(validated("osmia"), tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
-    assert page.count("<img") == 5 and "stand-in framework" in page
+    assert page.count("<img") == 6 and "stand-in framework" in page
     assert all(text in page for text in ("Known miss of paper (Cells per nest", "34 to 39", "1 or more", "Ivanov"))
 
 
