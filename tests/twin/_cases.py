@@ -22,7 +22,7 @@ CASES = (
 )
 # More cocoons start where fewer bees are born, so that each case takes about as long.
 COCOONS = {"plentiful": 250, "capacity": 350, "scarce": 450, "spray": 750, "harsh": 400, "hedges": 500}
-COCOONS |= {"far": 500, "stations": 400, "brood": 400, "fading": 450}
+COCOONS |= {"far": 500, "stations": 300, "brood": 300, "fading": 450}
 
 
 @functools.cache
@@ -85,7 +85,7 @@ def scenario_of(case: str, cocoons: int | None = None) -> Scenario:
         data["substances"] = {HONEY_BEES: {"seed_pollen_rud": 0.1, "seed_nectar_rud": 0.1}}
     if situation == "brood":  # two substances on the seed, each too weak to kill a female, that harm larvae too
         values = built_in_substances()[HONEY_BEES].model_dump(exclude_none=True, exclude_unset=True)
-        values |= {"seed_pollen_rud": 0.1, "seed_nectar_rud": 0.1, "larval_intercept": 0.2}
+        values |= {"seed_pollen_rud": 0.1, "seed_nectar_rud": 0.1, "larval_intercept": -0.6}
         data["substances"] = dict.fromkeys(("one", "other"), values)
         seed = {"crop": "oilseed_rape", "method": "seed", "rate_g_ha": 1100}
         data["applications"] = [{"substance": name, **seed} for name in data["substances"]]

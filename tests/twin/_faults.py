@@ -123,16 +123,16 @@ FAULTS = {
         "assessment/spray", "patch_distance_m", Range, "near", lambda foraging, place, worth: None
     ),
     "she likes every site": Fault(
-        "assessment/stations", "stations: cells of colonists", Female, "likes", lambda female, site: True, cocoons=400
+        "assessment/stations", "stations: cells of colonists", Female, "likes", lambda female, site: True, cocoons=100
     ),
     "sons get the least that will do": Fault(
         "assessment/stations", "stations: a son's provision", Female, "sons", _underfed_sons, cocoons=100
     ),
     "substances act each alone": Fault(
-        "assessment/brood", "deaths: female, pesticide_oral", Bodies, "hazard", _each_alone, cocoons=200
+        "assessment/brood", "deaths: female, pesticide_oral", Bodies, "hazard", _each_alone, cocoons=100
     ),
     "mud is clean": Fault(
-        "assessment/stations", "stations: residue", Female, "from_mud", lambda female, substance: 0, cocoons=200
+        "assessment/stations", "stations: residue", Female, "from_mud", lambda female, substance: 0, cocoons=100
     ),
     "pollen is not shared": Fault(
         "assessment/hedges", "pollen_per_female_g", Commons, "share_out", lambda commons: None

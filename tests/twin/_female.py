@@ -129,10 +129,12 @@ class Female(mesa.Agent):
         here = self.station if self.station and self.station.place == self.place else None
         if here and here.had_room and (self.will_stay or self.nests_started):
             return here
+        draw = self.random.random()
         for station in self.model.stations:
-            is_open = station is not here and station.had_room
-            if is_open and self.random.random() < station.chance_to_be_found_from(self.place):
-                return station
+            if station is not here and station.had_room:
+                draw -= station.chance_to_be_found_from(self.place)
+                if draw < 0:
+                    return station
         return None
 
     def disperse(self) -> None:

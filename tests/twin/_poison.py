@@ -78,6 +78,8 @@ class Bodies:
             return None
         if self.bodies[0].has_tolerance:
             dies = sum(max(course) / body.tolerance for body, course in courses) > 1
+        elif sum(max(course) / body.substance.sd_z for body, course in courses) <= 1:
+            dies = False
         else:
             steps = ([(body.substance, course[step]) for body, course in courses] for step in range(STEPS_PER_DAY))
             dies = self.random.random() >= math.exp(-sum(map(self.hazard, steps)) / STEPS_PER_DAY)
