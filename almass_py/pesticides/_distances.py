@@ -23,7 +23,7 @@ _FIELD_BITS = 18
 _FIELD, _ONE_METRE = (1 << _FIELD_BITS) - 1, 1 << _FIELD_BITS
 _FAR = (REACH_M + 1) << _FIELD_BITS
 _UNTREATED, _OFF_THE_MAP = _FAR, _FAR + 1
-_STEPS_AT_ONCE = 5
+_SPARE_M = 5  # of a margin
 _NONE = -1
 
 
@@ -68,7 +68,7 @@ class Workspace(NamedTuple):
 
 def margin_for(buffer_m: float) -> int:
     """What lies farther from a tile cannot matter to it. It is a whole number of the map's blocks."""
-    return -(-(REACH_M + int(buffer_m + 0.5) + _STEPS_AT_ONCE) // 16) * 16
+    return -(-(REACH_M + int(buffer_m + 0.5) + _SPARE_M) // 16) * 16
 
 
 @kernel

@@ -69,7 +69,7 @@ def food_map(maps: Mapping[str, NDArray[Any]], landscape: Mapping[str, Any]) -> 
         drawn = one.imshow(np.ma.masked_less(food[ids], most / 1000), cmap="YlOrBr", norm=scale, extent=extent)
         if (is_treated := maps["food_treated"][ids]).any():
             one.contour(is_treated, [0.5], colors=_TREATED, linewidths=0.5, extent=extent, origin="upper")
-        one.plot(east, height - south, **hive)
+        one.plot(east, height - south, clip_on=False, **hive)
         one.set(xlabel="East (km)", xlim=(0, width), ylim=(0, height))
         one.grid(visible=False)
         label = f"{name} gathered (g/ha); white is next to none"

@@ -1,9 +1,13 @@
 """A honey bee colony on a map, and the verdict on it."""
 
+import base64
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings, strategies as st
+from hypothesis import Phase, given, settings, strategies as st
+from PIL import Image, ImageColor
 
 import almass_py
 from almass_py.assessment._draws import declared_for
@@ -12,6 +16,10 @@ from almass_py.design import changed
 from almass_py.landscape import Habitats, Landscape, LandscapeSettings, load_farmland
 from almass_py.scenario import Run, simulate
 from almass_py.studies import Study
+from almass_py.view._maps import Layers
+from almass_py.view._plan import first_plan
+from almass_py.view._runs import Runs
+from almass_py.view._scene import scene
 from tests.cohorts.colonies import (
     COUNTS,
     DOSSIER,
@@ -134,15 +142,16 @@ def _loss(scenario, replicate, **values):
     return loss(simulate(scenario.with_values(values), replicate=replicate), control)
 
 
-@settings(max_examples=5)
+@settings(max_examples=5, phases=[Phase.generate])  # shrinking would take minutes
 @given(_drawn_uses())
 def test_a_vanishing_dose_has_no_effect(drawn):
     assert _loss(*drawn, **{"applications.0.rate_g_ha": 1e-12}) < 1e-5
 
 
-@settings(max_examples=6)
+@settings(max_examples=6, phases=[Phase.generate])  # shrinking would take minutes
 @given(_drawn_uses(), st.sampled_from(list(DOSSIER)))
 def test_more_of_it_or_a_more_toxic_endpoint_never_lowers_the_harm(drawn, endpoint):
+    """It holds to 3 % of the loss, since a change can shift foragers between crews, within which doses are means."""
     scenario, replicate = drawn
     use, usual = scenario.applications[0], _loss(*drawn)
     for harsher in (
@@ -150,7 +159,7 @@ def test_more_of_it_or_a_more_toxic_endpoint_never_lowers_the_harm(drawn, endpoi
         {"applications": [use.given(), use.given() | {"offset_days": use.offset_days + 3}]},
         {f"substances.x.{endpoint}": getattr(scenario.substances["x"], endpoint) / 2},
     ):
-        assert _loss(scenario, replicate, **harsher) >= usual - 1e-4
+        assert _loss(scenario, replicate, **harsher) >= 0.97 * usual - 1e-6, harsher
 
 
 def assessed(uses, dossier=DOSSIER | RESIDUES, years=2, **keys):
@@ -223,3 +232,18 @@ def test_the_report_shows_the_colonies_and_their_food(tmp_path):
     almass_py.assess(Study.parse(study), workers=1, out=tmp_path / "out")
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("The colonies through the year", "Where the food came from", "mites"))
+
+
+def test_the_viewer_marks_the_apiary_and_counts_its_bees():
+    scenario = colony(**SPRAYED)
+    runs = Runs(first_plan(scenario, None, None, None))
+    while runs.day < 140:
+        runs.step()
+    shown = scene(runs, None, Layers(), None)
+    assert shown["counts"][-1]["now"][1] == f"{simulate(scenario).daily['workers'][139]:,.0f}"
+    mark = next(mark for mark in shown["legend"]["marks"] if mark["label"] == "apiary")
+    (x,), (y,) = runs.sides[1].population.positions("apiary")
+    picture = Image.open(io.BytesIO(base64.b64decode(shown["sides"][1]["map"].partition(",")[2])))
+    assert picture.getpixel((x * picture.width // 1000, y * picture.height // 1000)) == ImageColor.getrgb(
+        mark["colour"]
+    )

@@ -177,7 +177,7 @@ def test_a_spin_up_settles_the_usual_colony_and_leaves_a_counted_one_as_counted(
     assert simulate(counted, start=spin_up(counted, 1)).summary == simulate(counted).summary
 
 
-_DATED = {"start": st.sampled_from(["01-01", "07-01", "12-31"]), "harvest_days": st.just([])}
+_DATED = {"start": st.sampled_from(["01-01", "03-01", "06-26"]), "harvest_days": st.just([])}
 
 
 @settings(max_examples=20)
@@ -248,6 +248,13 @@ def test_every_parameter_has_an_effect():
 def test_bad_input_is_refused_with_its_cause(tables, words):
     with pytest.raises(InputError, match=words):
         colony(**tables).check()
+
+
+def test_a_dose_before_the_start_is_refused():
+    feeder = {"feedings": [FEEDER | {"substance": "x", "residue_ug_kg": 1}]}
+    for tables in (feeder, ON_A_MAP | {"applications": [SPRAY]}):
+        with pytest.raises(InputError, match="before the start on 07-01"):
+            colony({"start": "07-01"}, colony=COUNTS, substances={"x": DOSSIER}, **tables).check()
 
 
 def test_the_papers_model_points_to_the_preset_and_is_never_swapped_for_it_silently():

@@ -33,6 +33,8 @@ def divide_labour(hive: Hive, rules: Row, day: Row, sublethal: Rows, book: Row) 
         hive.foraging[age] = foragers / cohort if cohort > 0 else 0.0
         wanted -= foragers
         book.foragers += foragers
+        if foragers > 0 and not hive.has_foraged[age]:
+            _form_crews(hive, age, cohort)
     wanted = hive.brood.sum() / rules.brood_per_nurse
     for age in range(LONGEST_LIFE):
         cohort = _workers_aged(hive, age)
@@ -41,9 +43,26 @@ def divide_labour(hive: Hive, rules: Row, day: Row, sublethal: Rows, book: Row) 
         wanted -= nurses
         book.nurses += nurses
         for crew in range(WORKERS, hive.bees.shape[1] if cohort > 0 else 0):
-            fit = hive.bees[age, crew] * share_of_work(hive.impairments[age, crew], sublethal)
+            fit = hive.bees[age, crew]
+            fit *= share_of_work(hive.impairments[age, crew], sublethal) if fit > 0 else 0.0
             book.gathering += fit * hive.foraging[age]
             book.tending += fit * (1 - hive.foraging[age])
+
+
+@kernel
+def _form_crews(hive: Hive, age: int, workers: float) -> None:
+    hive.has_foraged[age] = True
+    for crew in range(WORKERS, hive.bees.shape[1]):
+        _copy(hive, age, WORKERS, age, crew)
+        hive.bees[age, crew] = workers * hive.crews[crew]
+
+
+@kernel
+def _copy(hive: Hive, age: int, group: int, to_age: int, to_group: int) -> None:
+    hive.bees[to_age, to_group], hive.spared[to_age, to_group] = hive.bees[age, group], hive.spared[age, group]
+    for substance in range(hive.bodies.shape[2] if hive.bees[age, group] > 0 else 0):
+        hive.bodies[to_age, to_group, substance] = hive.bodies[age, group, substance]
+        hive.impairments[to_age, to_group, substance] = hive.impairments[age, group, substance]
 
 
 @kernel
@@ -78,20 +97,15 @@ def grow_older(hive: Hive, day: Row, book: Row) -> None:
     book.died += hive.bees[DRONE_LIFE - 1, DRONES] + _workers_aged(hive, LONGEST_LIFE - 1)
     hive.bees[DRONE_LIFE - 1, DRONES] = 0
     for age in range(LONGEST_LIFE - 1, 0, -1):
-        hive.wintering[age] = hive.wintering[age - 1]
+        hive.wintering[age], hive.has_foraged[age] = hive.wintering[age - 1], hive.has_foraged[age - 1]
         for group in range(hive.bees.shape[1]):
-            hive.bees[age, group] = hive.bees[age - 1, group]
-            hive.spared[age, group] = hive.spared[age - 1, group]
-            for substance in range(hive.bodies.shape[2] if hive.bees[age, group] > 0 else 0):
-                hive.bodies[age, group, substance] = hive.bodies[age - 1, group, substance]
-                hive.impairments[age, group, substance] = hive.impairments[age - 1, group, substance]
+            _copy(hive, age - 1, group, age, group)
+    hive.wintering[0], hive.has_foraged[0] = day.wintering, False
     for group in range(hive.bees.shape[1]):
+        hive.bees[0, group], hive.spared[0, group] = 0, 1
         for substance in range(hive.bodies.shape[2]):
             hive.bodies[0, group, substance] = hive.bodies[LONGEST_LIFE, group, substance]
-    hive.bees[0] = 0
-    hive.impairments[0] = 0
-    hive.spared[0] = 1
-    hive.wintering[0] = day.wintering
+            hive.impairments[0, group, substance] = 0
 
 
 @kernel

@@ -1,5 +1,6 @@
 """A colony on a map."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
@@ -7,17 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from almass_py.cohorts.honeybee._hive import _results
-from almass_py.cohorts.honeybee._hive._manager import ColonyManager
+from almass_py.cohorts.honeybee._hive._manager import BEFORE_THE_START, ColonyManager
 from almass_py.cohorts.honeybee._hive._parameters import ColonyParameters
 from almass_py.cohorts.honeybee._hive._range import TASTES, Sources, Surroundings
 from almass_py.cohorts.honeybee._hive._state import CREWS_ON_A_MAP, MG_PER_KG, Floats
 from almass_py.cohorts.honeybee._hive._trips import Spraying
 from almass_py.cohorts.honeybee._results import by_day
-from almass_py.core import Chart, InputError, Simulation
+from almass_py.core import Chart, InputError, Simulation, day_of_year, spell_day
 from almass_py.landscape import Farmland, Place, Point, Tastes
 from almass_py.species import Environment
 
 _FOODS = ("nectar", "pollen")
+_FIELDS_TRIED = 4
 _MOST_OFF_THE_MAP = 1 / 3
 _SMALL_MAP = (
     "The map is too small for the colony's range, or the apiary too near its edge: over a third of her flights would "
@@ -67,6 +69,10 @@ class ApiaryManager(ColonyManager):
     @classmethod
     def problems(cls, parameters: ColonyParameters, environment: Environment) -> Iterator[str]:
         yield from super().problems(parameters, environment)
+        if environment.exposure and (start := day_of_year(parameters.start)) > 1:
+            treated = environment.exposure.year(1, environment.season(1)).treated
+            if (first := treated["day"].min()) < start:
+                yield f"applications: one is made on {spell_day(first)}, {BEFORE_THE_START.format(parameters.start)}"
         if (apiary := environment.sections["apiary"]) is None:
             yield 'a colony on a [landscape] needs an [apiary], with at = [x, y] or beside = "CROP".'
             return
@@ -108,14 +114,14 @@ class ApiaryManager(ColonyManager):
             self._spraying = Spraying(done, self._sources, weather, parameters, self._toxicity.lethal)
 
     def _place_in(self, year: int, apiary: Place) -> Point:
-        """In a year without its crop, it stands in the middle of the map."""
-        located, landscape = apiary.locate(self._farmland, year, "apiary"), self._farmland.landscape
-        if located.points:
-            self.notices += [f"apiary: {notice}" for notice in located.notices if year >= 1]
-            return located.points[0]
+        """Of a few fields, the one nearest the map's middle. In a year without its crop, the middle itself."""
+        middle = Point("", self._farmland.landscape.width // 2, self._farmland.landscape.height // 2)
+        several = apiary.model_copy(update={"count": _FIELDS_TRIED}) if apiary.beside else apiary
+        if points := several.locate(self._farmland, year, "apiary").points:
+            return min(points, key=lambda point: math.dist(point[1:], middle[1:]))
         if year >= 1:
             self.notices.append(f"apiary: in year {year} it finds no {apiary.beside}, and stands in the map's middle.")
-        return Point("", landscape.width // 2, landscape.height // 2)
+        return middle
 
     def _year_so_far(self, last_day: int) -> dict[str, _results.Columns]:
         if not (tables := super()._year_so_far(last_day)):

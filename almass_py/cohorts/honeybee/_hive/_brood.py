@@ -32,8 +32,7 @@ def lose_brood(hive: Hive, rules: Row, book: Row) -> None:
 def emerge(hive: Hive, book: Row) -> None:
     """The oldest pupae become adults, and all other brood grows a day older."""
     workers, drones = hive.brood[WORKER_EMERGENCE - 1, WORKERS], hive.brood[DRONE_EMERGENCE - 1, DRONES]
-    for group in range(hive.bees.shape[1]):
-        hive.bees[0, group] = drones if group == DRONES else workers * hive.crews[group]
+    hive.bees[0, DRONES], hive.bees[0, WORKERS] = drones, workers
     book.emerged = workers + drones
     hive.brood[WORKER_EMERGENCE - 1, WORKERS] = 0
     for age in range(DRONE_EMERGENCE - 1, 0, -1):

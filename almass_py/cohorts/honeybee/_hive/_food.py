@@ -64,13 +64,17 @@ def _needs(hive: Hive, rules: Row, day: Row, book: Row) -> tuple[float, float]:
 
 @kernel
 def _sugar_brought(hive: Hive, rules: Row, day: Row, book: Row, need: float) -> tuple[float, float, float]:
-    """In nectar, from the scenario's feeders, and as winter feed. A feeder in the hive is emptied first."""
+    """In nectar, from the scenario's feeders, and as winter feed. A feeder in the hive is emptied first.
+
+    Impaired bees lose only the surplus. If they also brought less than is eaten, harm would shield the colony.
+    """
     room = max(0.0, rules.honey_room_kg * SUGAR_IN_HONEY * MG_PER_KG - hive.stores[SUGAR]) + need
-    # Impaired bees drink as much as others, so that harm never shields a colony from its feeder.
     thirst = (hive.bees[:, WORKERS:].sum() - book.foragers) * rules.syrup_taken
     syrup = max(0.0, min(day.syrup, thirst, room))
     hunger = max(0.0, 1 - hive.stores[SUGAR] / (rules.hungry_below_kg * SUGAR_IN_HONEY * MG_PER_KG))
-    nectar = min(book.gathering * day.flight * day.nectar * (1 + hunger / 2), day.most_sugar, room - syrup)
+    nectar = min(book.foragers * day.flight * day.nectar * (1 + hunger / 2), day.most_sugar, room - syrup)
+    if nectar > need:
+        nectar = need + (nectar - need) * min(1.0, book.gathering / book.foragers)
     lacking = day.fed_up_to - (hive.stores[SUGAR] + syrup + nectar - need) if day.fed_up_to > 0 else 0.0
     return nectar, syrup, max(0.0, min(lacking, _MOST_FED_FOR_WINTER, thirst - syrup, room - syrup - nectar))
 

@@ -30,7 +30,8 @@ from almass_py.core import DAYS_PER_YEAR, Simulation, Unknown, day_of_year, gene
 from almass_py.pesticides import HONEY_BEE, pesticide_unknowns, sublethal_table, toxicity_table
 from almass_py.species import Environment, Species
 
-_CARRIED = ("bees", "spared", "wintering", "brood", "stores")
+BEFORE_THE_START = "before the start on {}, so its harm would be missed. Start earlier, or give it years = [2]."
+_CARRIED = ("bees", "spared", "wintering", "has_foraged", "brood", "stores")
 _BY_SUBSTANCE = ("bodies", "impairments", "larval_food", "stored_ng")
 
 
@@ -73,6 +74,13 @@ class ColonyManager(Species):
 
     @classmethod
     def problems(cls, parameters: ColonyParameters, environment: Environment) -> Iterator[str]:
+        for number, feeding in enumerate(environment.sections["feedings"], 1):
+            if (
+                feeding.residue_ug_kg
+                and feeding.applies_in(1)
+                and day_of_year(feeding.first) < day_of_year(parameters.start)
+            ):
+                yield f"feedings no. {number}: it begins on {feeding.first}, {BEFORE_THE_START.format(parameters.start)}"
         latitude = environment.weather and environment.weather.latitude
         northern = [name for name in MONTHLY if getattr(parameters, name) == getattr(ColonyParameters, name)]
         if latitude and latitude < 0 and northern:

@@ -20,7 +20,7 @@ from almass_py.machinery import Rows
 from almass_py.pesticides import bear_the_day, impairment_after, larval_mortality, take_doses
 
 _NECTAR, _CONTACT = 0, 1
-_LEAST_COHORT = 0.01  # bees
+_LEAST_COHORT = 0.05  # bees
 
 
 class Toxicity(NamedTuple):

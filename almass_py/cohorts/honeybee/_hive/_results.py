@@ -33,7 +33,7 @@ _RESIDUE_FLOWS = ("brought_in", "eaten", "harvested", "decayed", "in_honey", "in
 _DOSES = ("forager_oral", "forager_contact", "nurse_oral", "larva")
 
 ENDPOINTS = {
-    "mean_workers": "Workers, mean of all days",
+    "mean_workers": "Mean number of workers",
     "most_workers": "Most workers on any day",
     "final_workers": "Workers on 31 December",
     "fewest_workers": "Fewest workers on any day",

@@ -25,7 +25,7 @@ DRONES, WORKERS = 0, 1  # of `bees`, the first group is drones, and the others a
 SUGAR, POLLEN = 0, 1
 IN_NECTAR, IN_POLLEN, IN_SYRUP = 0, 1, 2
 # On a map some foragers meet a sprayed field and others do not, so that a mean dose would misjudge the deaths.
-# Workers are therefore split into crews, of which the first always works the most poisonous flowers.
+# A cohort that starts to forage is therefore split into crews, of which the first works the most poisonous flowers.
 CREWS_ON_A_MAP = (0.03, 0.07, 0.15, 0.3, 0.45)
 ONE_CREW = (1.0,)
 
@@ -68,9 +68,10 @@ class Hive(NamedTuple):
     stores: Floats  # mg of SUGAR and POLLEN
     stored_ng: Floats  # in each of those, by substance
     wintering: Floats  # by age, 1 for winter bees and 0 for summer bees
+    has_foraged: NDArray[np.bool_]  # by age. Until then, all its workers are in the first crew
     foraging: Floats  # by age, the share of a cohort's time that goes to this task today
     nursing: Floats
-    crews: Floats  # the share of new workers that joins each group
+    crews: Floats  # the share of new foragers that joins each group
     doses: Floats  # this year's bees by substance, test and class of dose
 
     @classmethod
@@ -86,6 +87,7 @@ class Hive(NamedTuple):
             stores=np.zeros(2),
             stored_ng=np.zeros((2, substances)),
             wintering=np.zeros(LONGEST_LIFE),
+            has_foraged=np.zeros(LONGEST_LIFE, bool),
             foraging=np.zeros(LONGEST_LIFE),
             nursing=np.zeros(LONGEST_LIFE),
             crews=np.array([0, *crews]),
@@ -104,7 +106,7 @@ class Hive(NamedTuple):
         self.wintering[:] = wintering[:LONGEST_LIFE]
         # In summer they are of the last few weeks. Winter bees are of all the days since the last summer bees emerged.
         ages = range(max(SUMMER_BEE_PRIME, int(np.cumprod(self.wintering == 1).sum())))
-        self.bees[ages] = counts.adults / len(ages) * self.crews
+        self.bees[ages, WORKERS] = counts.adults / len(ages)
         self.stores[:] = counts.honey_kg * SUGAR_IN_HONEY * MG_PER_KG, counts.pollen_kg * MG_PER_KG
 
 
