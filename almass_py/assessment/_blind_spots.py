@@ -1,5 +1,6 @@
 """Why the runs of a case could not have shown harm. Each reason is a clause, and any one withholds `met`."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,7 @@ from almass_py.core import Problems
 from almass_py.design import CONTROL, changes_more, counted, listed, percent, substances_used
 from almass_py.landscape import OUT_OF_RANGE
 from almass_py.pesticides import Dossier, definitions
+from almass_py.scenario import Scenario
 
 # Harm that comes in one spring of four is missed by ten springs once in 18 studies.
 _SPRINGS_NEEDED = 10
@@ -40,6 +42,7 @@ class BlindSpots:
             yield from self._other_hemisphere()
             yield from self._never_made()
             yield from self._no_exposure()
+            yield from self._colony_set_up() if self._scenario.species.daily_size else ()
             yield from self._doubted_toxicity()
             yield from self._few_springs()
         yield from self._still_falling()
@@ -49,7 +52,9 @@ class BlindSpots:
         firsts = first_years(design.scenario_of(self._treatment))
         if None in firsts:
             yield f"an application comes after the last year, {years}, and is never made. Run more years"
-        elif (design.harm or self._scenario.species.daily_size) and max(firsts, default=1) == years:  # type: ignore[type-var]
+        elif self._scenario.species.daily_size and years in design.treated_years(self._treatment):
+            yield f"it is dosed in the last year, {years}, so the next spring is not seen. Give it earlier years"
+        elif design.harm and max(firsts, default=1) == years:  # type: ignore[type-var]
             what = "an application is first made" if firsts else "the treatment begins"
             yield f"{what} in the last year, and the population can show it only in the next year. Run more years"
 
@@ -101,6 +106,20 @@ class BlindSpots:
                 when = f"year{'s' * (len(missed) > 1)} {listed(map(str, missed))}"
                 yield f"{use.substance} was never applied to {crop} in {when}. Check the run's years and the crops"
 
+    def _colony_set_up(self) -> Iterator[str]:
+        """The goal is for a colony at the edge of a treated field, which is kept as its control is."""
+        design, scenario = self._design, self._scenario
+        if any(year > scenario.years for one in scenario.feedings if one.residue_ug_kg for year in one.years or ()):
+            yield f"a feeding comes after the last year, {scenario.years}, and is never made. Run more years"
+        if _sugar_by_day(scenario) != _sugar_by_day(design.scenarios[self._case, CONTROL]):
+            yield "it is fed other amounts of sugar than its control, which can hide harm. Feed both alike"
+        apiaries = [design.scenarios[site, self._treatment].apiary for site in design.sites]
+        beside = {apiary.beside for apiary in apiaries if apiary}
+        crops = (crop for use, crop in label_parts(design, self._case, self._treatment) if use.rate_g_ha > 0)
+        for crop in dict.fromkeys(crops) if None not in beside else ():  # a place that the user gives is the user's
+            if crop not in beside:
+                yield f'in no landscape does the apiary stand beside {crop}. Add one with apiary.beside = "{crop}"'
+
     def _no_exposure(self) -> Iterator[str]:
         doses = self._harvest.averaged("daily_doses", self._design.sites, self._treatment)
         doses = self._harvest.averaged("doses", self._design.sites, self._treatment) if doses is None else doses
@@ -150,3 +169,12 @@ class BlindSpots:
             later = effect[last] + (effect[last] - effect[half]) * last / (last - half)
             if later < -threshold:
                 yield "the decline is still growing at the end, fast enough to pass the threshold. Run more years"
+
+
+def _sugar_by_day(scenario: Scenario) -> dict[tuple[str, str, int], float]:
+    """The kg of each day, by a feeding's first and last day and its year."""
+    sugar: dict[tuple[str, str, int], float] = {}
+    for one, year in itertools.product(scenario.feedings, range(1, scenario.years + 1)):
+        if one.applies_in(year):
+            sugar[one.first, one.last, year] = round(sugar.get((one.first, one.last, year), 0) + one.sugar_kg_day, 9)
+    return sugar

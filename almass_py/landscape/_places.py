@@ -66,17 +66,22 @@ class Place(Settings):
             raise InputError(f"distance_m, on and count go with beside. Remove them, or remove {ways[0]}.")
         return self
 
-    def locate(self, farmland: Farmland, year: int, stream: str = "") -> Located:
-        """Its points in a year, which may be fewer than `count`. Places with another `stream` draw other fields."""
+    def locate(
+        self, farmland: Farmland, year: int, stream: str = "", among: NDArray[np.bool_] | None = None
+    ) -> Located:
+        """Its points in a year, which may be fewer than `count`. Places with another `stream` draw other fields.
+
+        `among` says of each polygon whether it may be the field to stand beside.
+        """
         landscape = farmland.landscape
         if self.at:
             return Located([_on_the_map(landscape, "", *self.at, "at")], [])
         if self.points:
             found = read_points(self.points, landscape, MAX_POINTS)
             return Located([_on_the_map(landscape, *row, f"{self.points}, point {row[0]}") for row in found], [])
-        return self._beside(farmland, year, stream)
+        return self._beside(farmland, year, stream, among)
 
-    def _beside(self, farmland: Farmland, year: int, stream: str) -> Located:
+    def _beside(self, farmland: Farmland, year: int, stream: str, among: NDArray[np.bool_] | None) -> Located:
         habitats, cover = farmland.habitats, farmland.cover(year)
 
         def has(name: str) -> NDArray[np.bool_]:
@@ -85,7 +90,8 @@ class Place(Settings):
 
         ground = has(self.on) if self.on else ~has("water")
         clear, crowded = list[complex](), list[complex]()
-        spots = _spots(farmland, has(str(self.beside)), ground, self.distance_m, stream)
+        is_crop = has(str(self.beside)) & (True if among is None else among)
+        spots = _spots(farmland, is_crop, ground, self.distance_m, stream)
         for spot, is_clear in itertools.islice(spots, self.count + _MOST_FIELDS_IN_VAIN):
             (clear if is_clear else crowded).append(spot)
             if len(clear) == self.count:

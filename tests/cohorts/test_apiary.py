@@ -118,6 +118,17 @@ def test_a_spray_on_flowering_maize_reaches_her_pollen():
     assert results.daily["pollen_ug_kg"].max() > 10
 
 
+def test_the_apiary_stands_at_a_treated_field_however_few_there_are():
+    few = SPRAYED | {
+        "landscape": {"style": "intensive", "size_km": 2},
+        "applications": [SPRAY | {"share_of_fields": 0.3}],
+    }
+    for replicate in range(3):
+        maps = (simulated := Run(colony(**few), replicate=replicate)).finish().maps
+        (x, y), raster = maps["apiary"], simulated.population.environment.farmland.landscape.raster
+        assert maps["food_treated"][raster[max(y - 2, 0) : y + 3, max(x - 2, 0) : x + 3]].any()
+
+
 # The four laws
 
 
@@ -173,7 +184,7 @@ def verdict(assessment):
     return row["verdict"], row["reason"]
 
 
-FAINT = SPRAY | {"rate_g_ha": 0.001}
+FAINT = SPRAY | {"rate_g_ha": 0.001, "years": [1]}
 
 
 def test_a_faint_use_is_met_and_a_strong_one_exceeded():
@@ -183,7 +194,7 @@ def test_a_faint_use_is_met_and_a_strong_one_exceeded():
 
 def test_leaving_a_test_out_never_wins_a_pass():
     brood_poison = {"oral_ld50_ng": 2e5, "contact_ld50_ng": 2e5, "chronic_ldd50_ng": 1e5, **RESIDUES}
-    uses = [SPRAY | {"rate_g_ha": 300}]
+    uses = [FAINT | {"rate_g_ha": 300}]
     assert verdict(assessed(uses, brood_poison | {"larval_noed_ng": 1}))[0] == "exceeded"
     outcome, why = verdict(assessed(uses, brood_poison))
     assert outcome == "undecided" and "larval test" in why
@@ -193,7 +204,8 @@ def test_leaving_a_test_out_never_wins_a_pass():
     ("uses", "years", "words"),
     [
         ([FAINT | {"crop": ["oilseed_rape", "sunflower"]}], 2, "never reached a field of sunflower"),
-        ([FAINT], 1, "only in the next year"),
+        ([FAINT | {"years": [1, 2]}], 2, "the next spring is not seen"),
+        ([FAINT | {"crop": "wheat", "day": "05-10"}], 2, "beside wheat"),
     ],
 )
 def test_what_could_not_show_harm_withholds_met(uses, years, words):
@@ -202,17 +214,19 @@ def test_what_could_not_show_harm_withholds_met(uses, years, words):
 
 
 def test_a_feeding_study_is_judged_too_unless_its_control_dies():
-    def judged(residue, **counts):
+    def judged(residue, keys=(), **counts):
         feeder = FEEDER | {"years": [1]}
         scenario = colony(
             {"start": "06-20"}, years=2, colony=COUNTS | counts, feedings=[feeder], substances={"x": DOSSIER}
         )
         scenario = scenario.with_values({"managed": not counts})
-        treatments = {"dosed": {"feedings": [feeder | {"substance": "x", "residue_ug_kg": residue}]}}
+        treatments = {"dosed": {"feedings": [feeder | {"substance": "x", "residue_ug_kg": residue, **dict(keys)}]}}
         study = {"scenario": scenario, "threshold": 0.1, "replicates": 3, "treatments": treatments}
         return verdict(almass_py.assess(Study.parse(study), workers=1))
 
     assert [judged(0.01)[0], judged(500)[0]] == ["met", "exceeded"]
+    assert "other amounts of sugar" in judged(0.01, {"sugar_kg_day": 1})[1]
+    assert "never made" in judged(0.01, {"years": [1, 5]})[1]
     assert "control itself dies" in judged(0.01, adults=150, pupae=0, honey_kg=0)[1]
 
 

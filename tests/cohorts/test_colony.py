@@ -137,6 +137,18 @@ def test_a_dose_split_under_three_names_does_the_same_harm():
     assert np.allclose(split.daily["workers"], fed(100).daily["workers"], rtol=1e-4)
 
 
+def test_a_weak_feeder_never_keeps_the_bees_from_a_strong_one():
+    weak, strong = (FEEDER | {"substance": name, "residue_ug_kg": residue} for name, residue in (("a", 1), ("b", 20)))
+    results = run(feedings=[weak | {"sugar_kg_day": 9}, strong], substances=dict.fromkeys("ab", DOSSIER))
+    assert results.residues.query("substance == 'b'")["brought_in_ug"].sum() == pytest.approx(43 * 0.68 * 20)
+    assert any("left over a tenth" in notice for notice in results.notices)
+
+
+def test_the_doses_of_bees_that_outlive_the_year_are_counted(tmp_path):
+    doses = living_on_syrup(tmp_path, DOSSIER, 1).daily_doses.set_index("test").loc["oral"]
+    assert (doses["exposed"], doses["p50_ng"]) == pytest.approx((10_000, 0.04), rel=0.03)
+
+
 def test_sublethal_harm_costs_brood_without_a_death():
     harmed, control = fed(50, {"effect_model": "none", "sublethal_ed50_ng": 2}), fed(0)
     assert harmed.annual["poisoned"][0] == 0
@@ -237,6 +249,11 @@ def test_every_parameter_has_an_effect():
         ({"feedings": [FEEDER | {"sugar_share": 50}]}, "sugar_share"),
         ({"feedings": [FEEDER | {"substance": "dimethoate"}]}, "residue_ug_kg"),
         ({"feedings": [FEEDER | {"substance": "dimetoate", "residue_ug_kg": 1}]}, "Did you mean 'dimethoate'"),
+        ({"colony": {"adults": 9000, "honey_kg": 100}}, "honey_room_kg"),
+        (
+            ON_A_MAP | {"applications": [SPRAY], "substances": {"x": {"egg_threshold_ng": 1, "egg_probability": 1}}},
+            "no provision",
+        ),
         ({"applications": [SPRAY]}, r"needs a \[landscape\]"),
         ({"weather": {"climate": "germany", "latitude": -35}}, "South of the equator"),
         ({**ON_A_MAP, "apiary": None}, r"needs an \[apiary\]"),

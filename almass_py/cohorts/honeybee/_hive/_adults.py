@@ -94,8 +94,8 @@ def lose_adults(hive: Hive, rules: Row, day: Row, book: Row) -> None:
 
 @kernel
 def grow_older(hive: Hive, day: Row, book: Row) -> None:
-    book.died += hive.bees[DRONE_LIFE - 1, DRONES] + _workers_aged(hive, LONGEST_LIFE - 1)
-    hive.bees[DRONE_LIFE - 1, DRONES] = 0
+    for group in range(hive.bees.shape[1]):
+        book.died += kill(hive, (DRONE_LIFE if group == DRONES else LONGEST_LIFE) - 1, group, 0.0)
     for age in range(LONGEST_LIFE - 1, 0, -1):
         hive.wintering[age], hive.has_foraged[age] = hive.wintering[age - 1], hive.has_foraged[age - 1]
         for group in range(hive.bees.shape[1]):

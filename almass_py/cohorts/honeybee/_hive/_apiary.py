@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from almass_py.cohorts.honeybee._hive import _results
-from almass_py.cohorts.honeybee._hive._manager import BEFORE_THE_START, ColonyManager
+from almass_py.cohorts.honeybee._hive._manager import ColonyManager
 from almass_py.cohorts.honeybee._hive._parameters import ColonyParameters
+from almass_py.cohorts.honeybee._hive._problems import apiary_problems
 from almass_py.cohorts.honeybee._hive._range import TASTES, Sources, Surroundings
 from almass_py.cohorts.honeybee._hive._state import CREWS_ON_A_MAP, MG_PER_KG, Floats
 from almass_py.cohorts.honeybee._hive._trips import Spraying
 from almass_py.cohorts.honeybee._results import by_day
-from almass_py.core import Chart, InputError, Simulation, day_of_year, spell_day
+from almass_py.core import Chart, Simulation
 from almass_py.landscape import Farmland, Place, Point, Tastes
 from almass_py.species import Environment
 
@@ -69,21 +70,7 @@ class ApiaryManager(ColonyManager):
     @classmethod
     def problems(cls, parameters: ColonyParameters, environment: Environment) -> Iterator[str]:
         yield from super().problems(parameters, environment)
-        if environment.exposure and (start := day_of_year(parameters.start)) > 1:
-            treated = environment.exposure.year(1, environment.season(1)).treated
-            if (first := treated["day"].min()) < start:
-                yield f"applications: one is made on {spell_day(first)}, {BEFORE_THE_START.format(parameters.start)}"
-        if (apiary := environment.sections["apiary"]) is None:
-            yield 'a colony on a [landscape] needs an [apiary], with at = [x, y] or beside = "CROP".'
-            return
-        assert environment.farmland is not None
-        try:
-            points = apiary.locate(environment.farmland, 1, "apiary").points
-        except InputError as error:
-            yield from (f"apiary: {problem}" for problem in error.problems)
-            return
-        if len(points) > 1 or apiary.count > 1:
-            yield "apiary: a run has one colony, in one place. Give one point, and use replicates for more fields."
+        yield from apiary_problems(parameters, environment)
 
     def do_before(self) -> None:
         """The foragers meet today's residues."""
@@ -95,6 +82,8 @@ class ApiaryManager(ColonyManager):
         environment, parameters = self.environment, self.parameters
         assert environment.weather is not None
         self._season = season = environment.season(year)
+        done = environment.exposure.year(year, season) if environment.exposure else None
+        self._is_treated = np.isin(np.arange(len(season.cover)), done.treated_polygons if done else ())
         if (place := self._place_in(year, environment.sections["apiary"])) != self._place:
             self._place, self._around = place, Surroundings.of(self._farmland.landscape, place)
         appeal = np.where(season.habitats.is_planted, parameters.crop_appeal, 1.0)
@@ -105,20 +94,23 @@ class ApiaryManager(ColonyManager):
         if parameters.flower_share is not None:
             for most, sources in zip(("most_sugar", "most_pollen"), self._sources, strict=True):
                 self._days[most] = parameters.flower_share * sources.on_offer_mg
-        self._spraying, self._is_treated = None, np.zeros(len(season.cover), bool)
-        if environment.exposure is not None:
-            done = environment.exposure.year(year, season)
+        self._spraying = None
+        if done is not None:
             self.notices += done.notices
-            self._is_treated[done.treated_polygons] = True
             weather = environment.weather.year(year)
             self._spraying = Spraying(done, self._sources, weather, parameters, self._toxicity.lethal)
 
     def _place_in(self, year: int, apiary: Place) -> Point:
-        """Of a few fields, the one nearest the map's middle. In a year without its crop, the middle itself."""
+        """Of a few fields, the one nearest the map's middle. In a year without its crop, the middle itself.
+
+        Treated fields come first, unless flowers limit the food: the control would then differ by its place.
+        """
         middle = Point("", self._farmland.landscape.width // 2, self._farmland.landscape.height // 2)
         several = apiary.model_copy(update={"count": _FIELDS_TRIED}) if apiary.beside else apiary
-        if points := several.locate(self._farmland, year, "apiary").points:
-            return min(points, key=lambda point: math.dist(point[1:], middle[1:]))
+        is_free = self._is_treated.any() and self.parameters.flower_share is None
+        for among in (self._is_treated, None) if is_free else (None,):
+            if points := several.locate(self._farmland, year, "apiary", among).points:
+                return min(points, key=lambda point: math.dist(point[1:], middle[1:]))
         if year >= 1:
             self.notices.append(f"apiary: in year {year} it finds no {apiary.beside}, and stands in the map's middle.")
         return middle

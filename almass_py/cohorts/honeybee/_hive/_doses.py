@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from almass_py.core import kernel
 from almass_py.machinery import Rows
+from almass_py.pesticides import HIGHEST_DOSES
 
 TESTS = ("contact", "oral", "chronic", "larval")
 LARVAL = TESTS.index("larval")
@@ -19,7 +20,7 @@ _PERCENTILES = {"p50_ng": 0.5, "p90_ng": 0.9, "p95_ng": 0.95, "p99_ng": 0.99}
 
 @kernel
 def book_workers(doses: NDArray[np.float64], bodies: Rows, dead: float) -> None:
-    """`doses` counts bees by substance, test and class. A worker is counted when she dies."""
+    """`doses` counts bees by substance, test and class. A worker is counted when she dies, or when the year ends."""
     for substance in range(len(bodies) if dead > 0 else 0):
         doses[substance, 0, dose_class(bodies[substance].most_contact)] += dead
         doses[substance, 1, dose_class(bodies[substance].most_oral)] += dead
@@ -31,16 +32,37 @@ def dose_class(ng: float) -> int:
     return min(1 + int(math.log10(ng / _LEAST_NG) * _CLASSES_PER_DECADE), DOSE_CLASSES - 1) if ng > _LEAST_NG else 0
 
 
+def with_the_living(doses: NDArray[np.float64], bodies: Rows, bees: NDArray[np.float64]) -> NDArray[np.float64]:
+    doses = doses.copy()
+    _book_the_living(doses, bodies, bees)
+    return doses
+
+
+@kernel
+def _book_the_living(doses: NDArray[np.float64], bodies: Rows, bees: NDArray[np.float64]) -> None:
+    for age in range(len(bees)):
+        for crew in range(1, bees.shape[1]):  # after the drones
+            book_workers(doses, bodies[age, crew], bees[age, crew])
+
+
+def start_again(doses: NDArray[np.float64], bodies: Rows) -> None:
+    doses.fill(0)
+    for column in HIGHEST_DOSES.values():
+        bodies[column] = 0
+
+
 def dose_columns(
-    year: int, doses: NDArray[np.float64], substances: Sequence[str], workers: float, larvae: float
+    year: int, doses: NDArray[np.float64], substances: Sequence[str], books: Rows, residues: Rows
 ) -> dict[str, NDArray[Any]]:
     """Most of a year's bees live long before or after a spray, and would hide it in a percentile.
 
-    So the percentiles are over the most exposed, as many as there were `workers` and `larvae` in the colony at most.
+    So the percentiles are over the most exposed, as many as the colony held on the day of the highest dose.
     """
+    workers = books["workers"][(residues["forager_oral"] + residues["forager_contact"]).argmax(axis=0)]
+    larvae = books["larvae"][residues["larva"].argmax(axis=0)]
     with_at_least = doses[..., :0:-1].reshape(-1, DOSE_CLASSES - 1).cumsum(axis=1)
     highest_first = _LEAST_NG * 10 ** ((np.arange(DOSE_CLASSES - 1)[::-1] + 0.5) / _CLASSES_PER_DECADE)
-    bees = np.tile([larvae if test == "larval" else workers for test in TESTS], len(substances))
+    bees = np.maximum(np.column_stack([larvae if test == "larval" else workers for test in TESTS]).ravel(), 1)
     return {
         "year": np.full(len(bees), year),
         "substance": np.array(substances, object).repeat(len(TESTS)),

@@ -11,7 +11,6 @@ from almass_py.cohorts.honeybee._hive._state import (
     HATCHING,
     IN_NECTAR,
     IN_POLLEN,
-    IN_SYRUP,
     MG_PER_KG,
     POLLEN,
     SUGAR,
@@ -30,7 +29,7 @@ _MOST_FED_FOR_WINTER = 1e6  # mg of sugar a day; assumed
 @kernel
 def gather_and_eat(hive: Hive, rules: Row, day: Row, outdoors: Outdoors, book: Row, residues: Rows) -> None:
     sugar_need, pollen_need = _needs(hive, rules, day, book)
-    nectar, syrup, winter_syrup = _sugar_brought(hive, rules, day, book, sugar_need)
+    nectar, syrup, winter_syrup = _sugar_brought(hive, rules, day, book, sugar_need, outdoors.feeders.sum())
     wanted = pollen_need + (rules.pollen_store_kg * MG_PER_KG - hive.stores[POLLEN]) / _DAYS_TO_REFILL_POLLEN
     pollen = max(0.0, min(wanted, book.gathering * day.flight * rules.pollen_gathered, day.most_pollen))
     sugar = nectar + syrup + winter_syrup
@@ -41,7 +40,7 @@ def gather_and_eat(hive: Hive, rules: Row, day: Row, outdoors: Outdoors, book: R
     book.pollen_met = book.pollen_eaten / pollen_need if pollen_need > 0 else 1.0
     book.fresh_nectar_share = nectar / max(sugar, book.sugar_eaten) if nectar > 0 else 0.0
     for substance, residue in enumerate(residues):
-        with_sugar = nectar * outdoors.food[IN_NECTAR, substance] + syrup * outdoors.food[IN_SYRUP, substance]
+        with_sugar = nectar * outdoors.food[IN_NECTAR, substance] + _in_syrup(outdoors, syrup, substance)
         with_pollen = pollen * outdoors.food[IN_POLLEN, substance]
         residue.in_sugar_eaten = _mix(hive, SUGAR, substance, sugar, with_sugar, book.sugar_eaten, rules, residue)
         residue.in_pollen_eaten = _mix(hive, POLLEN, substance, pollen, with_pollen, book.pollen_eaten, rules, residue)
@@ -63,20 +62,33 @@ def _needs(hive: Hive, rules: Row, day: Row, book: Row) -> tuple[float, float]:
 
 
 @kernel
-def _sugar_brought(hive: Hive, rules: Row, day: Row, book: Row, need: float) -> tuple[float, float, float]:
+def _sugar_brought(
+    hive: Hive, rules: Row, day: Row, book: Row, need: float, offered: float
+) -> tuple[float, float, float]:
     """In nectar, from the scenario's feeders, and as winter feed. A feeder in the hive is emptied first.
 
     Impaired bees lose only the surplus. If they also brought less than is eaten, harm would shield the colony.
     """
     room = max(0.0, rules.honey_room_kg * SUGAR_IN_HONEY * MG_PER_KG - hive.stores[SUGAR]) + need
     thirst = (hive.bees[:, WORKERS:].sum() - book.foragers) * rules.syrup_taken
-    syrup = max(0.0, min(day.syrup, thirst, room))
+    syrup = max(0.0, min(offered, thirst, room))
+    book.sugar_refused = offered - syrup if need > 0 else 0.0
     hunger = max(0.0, 1 - hive.stores[SUGAR] / (rules.hungry_below_kg * SUGAR_IN_HONEY * MG_PER_KG))
     nectar = min(book.foragers * day.flight * day.nectar * (1 + hunger / 2), day.most_sugar, room - syrup)
     if nectar > need:
         nectar = need + (nectar - need) * min(1.0, book.gathering / book.foragers)
     lacking = day.fed_up_to - (hive.stores[SUGAR] + syrup + nectar - need) if day.fed_up_to > 0 else 0.0
     return nectar, syrup, max(0.0, min(lacking, _MOST_FED_FOR_WINTER, thirst - syrup, room - syrup - nectar))
+
+
+@kernel
+def _in_syrup(outdoors: Outdoors, taken_mg: float, substance: int) -> float:
+    """The feeders are emptied in their order, so that a weak one never keeps the bees from a strong one."""
+    ng = 0.0
+    for feeder, offered in enumerate(outdoors.feeders):
+        ng += min(offered, taken_mg) * outdoors.in_feeders[feeder, substance]
+        taken_mg = max(0.0, taken_mg - offered)
+    return ng
 
 
 @kernel
@@ -91,7 +103,6 @@ def _mix(
     from_store_ng = mixed_ng * min(1.0, (eaten_mg - unmixed_mg) / mixed_mg) if mixed_mg > 0 else 0.0
     hive.stored_ng[food, substance] = (mixed_ng - from_store_ng) * rules.residue_kept
     residue.brought_in += fresh_ng
-    residue.eaten += unmixed_ng + from_store_ng
     residue.decayed += (mixed_ng - from_store_ng) * (1 - rules.residue_kept)
     return (unmixed_ng + from_store_ng) / eaten_mg if eaten_mg > 0 else 0.0
 

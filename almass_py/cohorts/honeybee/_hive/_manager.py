@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from almass_py.cohorts.honeybee._climate import CLIMATES
 from almass_py.cohorts.honeybee._hive import _results, _unknowns
 from almass_py.cohorts.honeybee._hive._day import live_day
-from almass_py.cohorts.honeybee._hive._doses import dose_columns
-from almass_py.cohorts.honeybee._hive._parameters import MONTHLY, ColonyParameters
+from almass_py.cohorts.honeybee._hive._doses import dose_columns, start_again, with_the_living
+from almass_py.cohorts.honeybee._hive._parameters import ColonyParameters
 from almass_py.cohorts.honeybee._hive._poisoning import Toxicity
+from almass_py.cohorts.honeybee._hive._problems import colony_problems
 from almass_py.cohorts.honeybee._hive._state import (
     BOOK,
-    IN_SYRUP,
     ONE_CREW,
     RESIDUE_BOOK,
     Hive,
@@ -24,13 +24,17 @@ from almass_py.cohorts.honeybee._hive._state import (
     rules_from,
 )
 from almass_py.cohorts.honeybee._hive._trips import TRIP_CLASSES
-from almass_py.cohorts.honeybee._hive._year import add_beekeeper, add_feeders, days_of
+from almass_py.cohorts.honeybee._hive._year import add_beekeeper, days_of, sugar_offered
 from almass_py.cohorts.honeybee._queen import laying_potential
 from almass_py.core import DAYS_PER_YEAR, Simulation, Unknown, day_of_year, generator
 from almass_py.pesticides import HONEY_BEE, pesticide_unknowns, sublethal_table, toxicity_table
 from almass_py.species import Environment, Species
 
-BEFORE_THE_START = "before the start on {}, so its harm would be missed. Start earlier, or give it years = [2]."
+_MOST_REFUSED = 0.1
+_REFUSED = (
+    "The colony left over a tenth of its syrup, and any residue in that, because the hive was full or the bees too "
+    "few. ledger.csv has sugar_refused_kg."
+)
 _CARRIED = ("bees", "spared", "wintering", "has_foraged", "brood", "stores")
 _BY_SUBSTANCE = ("bodies", "impairments", "larval_food", "stored_ng")
 
@@ -59,11 +63,22 @@ class ColonyManager(Species):
 
     def __init__(self, model: Simulation, parameters: ColonyParameters, environment: Environment) -> None:
         super().__init__(model, parameters, environment)
-        self._counts, self._feedings = environment.sections["colony"], environment.sections["feedings"]
+        self._counts = environment.sections["colony"]
+        self._feedings = sorted(environment.sections["feedings"], key=lambda feeding: -feeding.ng_per_mg_sugar)
         self._substances = list(environment.substances)
         self._toxicity = Toxicity(toxicity_table(environment.substances), sublethal_table(environment.substances))
         self._hive = Hive.empty(self.crews, count := len(self._substances))
-        self._outdoors = Outdoors(np.zeros((3, count)), np.zeros(TRIP_CLASSES), *np.zeros((2, TRIP_CLASSES, count)))
+        in_feeders = [
+            [one.ng_per_mg_sugar * (one.substance == name) for name in self._substances] for one in self._feedings
+        ]
+        self._outdoors = Outdoors(
+            np.zeros((2, count)),
+            np.zeros(TRIP_CLASSES),
+            np.zeros((TRIP_CLASSES, count)),
+            np.zeros((TRIP_CLASSES, count)),
+            np.zeros(len(in_feeders)),
+            np.reshape(in_feeders, (len(in_feeders), count)).astype(float),
+        )
         self._met = np.zeros((len(self._hive.crews), 2, count))
         self._rules = rules_from(parameters, risk=self._luck("foragers' risk"))
         self._fertility = self._luck("queen")
@@ -74,20 +89,7 @@ class ColonyManager(Species):
 
     @classmethod
     def problems(cls, parameters: ColonyParameters, environment: Environment) -> Iterator[str]:
-        for number, feeding in enumerate(environment.sections["feedings"], 1):
-            if (
-                feeding.residue_ug_kg
-                and feeding.applies_in(1)
-                and day_of_year(feeding.first) < day_of_year(parameters.start)
-            ):
-                yield f"feedings no. {number}: it begins on {feeding.first}, {BEFORE_THE_START.format(parameters.start)}"
-        latitude = environment.weather and environment.weather.latitude
-        northern = [name for name in MONTHLY if getattr(parameters, name) == getattr(ColonyParameters, name)]
-        if latitude and latitude < 0 and northern:
-            yield (
-                f"parameters: the colony's year is a northern one. South of the equator, give your own "
-                f"{', '.join(northern)}, and your own harvest_days and winter_feeding."
-            )
+        return colony_problems(parameters, environment)
 
     @classmethod
     def unknowns(
@@ -122,7 +124,7 @@ class ColonyManager(Species):
             return
         today = self.calendar.day - 1
         self._eggs[today] *= laying_potential(self.parameters.max_eggs_per_day, self._queen_age_days) * self._fertility
-        self._outdoors.food[IN_SYRUP] = self._in_syrup[today]
+        self._outdoors.feeders[:] = self._sugar_offered[today]
         live_day(
             self._hive, self._rules, self._days, self._outdoors, self._toxicity, self._books, self._residues,
             self._met, today,
@@ -134,6 +136,9 @@ class ColonyManager(Species):
         if self.calendar.day == DAYS_PER_YEAR:
             for name, columns in self._year_so_far(DAYS_PER_YEAR).items():
                 self._closed[name].append(columns)
+            if self._books["sugar_refused"].sum() > _MOST_REFUSED * self._sugar_offered.sum():
+                self.notices.append(_REFUSED)
+            start_again(self._hive.doses, self._hive.bodies)
 
     def _open_year(self, year: int) -> None:
         parameters, self._year = self.parameters, year
@@ -142,8 +147,7 @@ class ColonyManager(Species):
         self._eggs = self._days["eggs"]
         if self._counts is None if parameters.managed is None else parameters.managed:
             add_beekeeper(self._days, parameters)
-        self._in_syrup = add_feeders(self._days, self._feedings, year, self._substances)
-        self._hive.doses.fill(0)
+        self._sugar_offered = sugar_offered(self._feedings, year)
         self._books = np.zeros(DAYS_PER_YEAR, BOOK)
         self._residues = np.zeros((DAYS_PER_YEAR, len(self._substances)), RESIDUE_BOOK)
 
@@ -158,8 +162,8 @@ class ColonyManager(Species):
         if self._substances:
             of_days = self._books[kept], self._residues[kept]
             tables["residues"] = _results.residue_columns(daily, *of_days, self._substances)
-            most = daily["workers"].max(), daily["larvae"].max()
-            tables["daily_doses"] = dose_columns(year, self._hive.doses, self._substances, *most)
+            doses = with_the_living(self._hive.doses, self._hive.bodies, self._hive.bees)
+            tables["daily_doses"] = dose_columns(year, doses, self._substances, *of_days)
         return tables
 
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -60,6 +60,7 @@ def poison_adults(
                 else:
                     richer = met[group, _NECTAR, substance] - outdoors.food[IN_NECTAR, substance]
                     oral = _oral_dose(foraging, nursing, richer, rules, day, book, residue)
+                residue.eaten += hive.bees[age, group] * oral
                 contact = foraging * met[group, _CONTACT, substance]
                 take_doses(bodies[substance], oral, contact, 0.0)
                 harm = toxicity.sublethal[substance]
@@ -116,6 +117,7 @@ def poison_larvae(hive: Hive, rules: Row, toxicity: Toxicity, book: Row, residue
     for substance, residue in enumerate(residues):
         meal = (sugar * residue.in_sugar_eaten + pollen * residue.in_pollen_eaten) / food_mg
         for age in range(CAPPING - 1, HATCHING - 1, -1):
+            residue.eaten += meal * food_mg * (hive.brood[age, DRONES] + hive.brood[age, WORKERS])
             hive.larval_food[age, substance] = hive.larval_food[age - 1, substance] + meal
         residue.larva = hive.larval_food[CAPPING - 1, substance] * food_mg * (capped > 0)
         hive.doses[substance, LARVAL, dose_class(residue.larva)] += capped

@@ -27,7 +27,15 @@ _BEES = (
     "drone_eggs",
 )
 _EVENTS = ("emerged", "died", "starved", "poisoned", "brood_lost", "brood_poisoned")
-_FOOD = ("sugar_gathered", "sugar_fed", "sugar_eaten", "sugar_harvested", "pollen_gathered", "pollen_eaten")
+_FOOD = (
+    "sugar_gathered",
+    "sugar_fed",
+    "sugar_refused",
+    "sugar_eaten",
+    "sugar_harvested",
+    "pollen_gathered",
+    "pollen_eaten",
+)
 _SUMMED = ("emerged", "starved", "poisoned", "brood_poisoned", *(f"{name}_kg" for name in _FOOD))
 _RESIDUE_FLOWS = ("brought_in", "eaten", "harvested", "decayed", "in_honey", "in_pollen")
 _DOSES = ("forager_oral", "forager_contact", "nurse_oral", "larva")
@@ -38,13 +46,14 @@ ENDPOINTS = {
     "final_workers": "Workers on 31 December",
     "fewest_workers": "Fewest workers on any day",
     "emerged": "Bees reared",
+    "sugar_harvested_kg": "Sugar in the honey harvested (kg)",
+    "sugar_fed_kg": "Sugar fed (kg)",
 }
 SUMMARY_LABELS = {
     **ENDPOINTS,
     "poisoned": "Adults poisoned",
     "brood_poisoned": "Larvae poisoned",
     "final_honey_kg": "Honey on 31 December (kg)",
-    "sugar_harvested_kg": "Sugar in the honey harvested (kg)",
     "collapse_year": "Year of collapse",
     "collapse_day": "Day of collapse (day of year)",
 }
@@ -144,7 +153,7 @@ def summarise(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
         "fewest_workers": float(workers.min()),
         **{name: float(annual[name].sum()) for name in ("emerged", "poisoned", "brood_poisoned")},
         "final_honey_kg": float(annual["final_honey_kg"][-1]),
-        "sugar_harvested_kg": float(annual["sugar_harvested_kg"].sum()),
+        **{name: float(annual[name].sum()) for name in ("sugar_harvested_kg", "sugar_fed_kg")},
         "collapse_year": int(daily["year"][dead[0]]) if len(dead) else None,
         "collapse_day": int(daily["day"][dead[0]]) if len(dead) else None,
     }

@@ -55,6 +55,10 @@ class Feeding(Settings):
             raise ValueError("substance and residue_ug_kg belong together. Give both, or neither for clean syrup.")
         return self
 
+    @property
+    def ng_per_mg_sugar(self) -> float:
+        return (self.residue_ug_kg or 0) / 1000 / self.sugar_share
+
     def applies_in(self, year: int) -> bool:
         """Whether it begins in this year of a run. Spin-up years, before year 1, have no feeder."""
         return year >= 1 and (self.years is None or year in self.years)

@@ -23,7 +23,7 @@ SUGAR_IN_HONEY = 0.8  # assumed
 
 DRONES, WORKERS = 0, 1  # of `bees`, the first group is drones, and the others are crews of workers
 SUGAR, POLLEN = 0, 1
-IN_NECTAR, IN_POLLEN, IN_SYRUP = 0, 1, 2
+IN_NECTAR, IN_POLLEN = 0, 1
 # On a map some foragers meet a sprayed field and others do not, so that a mean dose would misjudge the deaths.
 # A cohort that starts to forage is therefore split into crews, of which the first works the most poisonous flowers.
 CREWS_ON_A_MAP = (0.03, 0.07, 0.15, 0.3, 0.45)
@@ -39,14 +39,15 @@ def _columns(*names: str) -> np.dtype[np.void]:
 # What weather, season, map and beekeeper allow. `flight` is in full days, and food is in mg.
 DAY = _columns(
     "flight", "temperature", "eggs", "drone_share", "foraging", "wintering", "nectar", "most_sugar", "most_pollen",
-    "syrup", "fed_up_to", "harvested_down_to",
+    "fed_up_to", "harvested_down_to",
 )  # fmt: skip
 # What happened. `tending` and `gathering` count unimpaired bees, and `sugar_met` and `pollen_met` are shares of need.
 BOOK = _columns(
     "workers", "foragers", "nurses", "winter_bees", "drones", "eggs", "larvae", "pupae", "drone_brood",
     "worker_eggs", "drone_eggs", "emerged", "brood_lost", "brood_poisoned", "died", "starved", "poisoned",
-    "honey", "pollen", "sugar_gathered", "sugar_fed", "sugar_eaten", "sugar_harvested", "pollen_gathered",
-    "pollen_eaten", "tending", "gathering", "sugar_met", "pollen_met", "fresh_nectar_share",
+    "honey", "pollen", "sugar_gathered", "sugar_fed", "sugar_refused", "sugar_eaten", "sugar_harvested",
+    "pollen_gathered", "pollen_eaten", "tending", "gathering",
+    "sugar_met", "pollen_met", "fresh_nectar_share",
 )  # fmt: skip
 # The same for each substance, in ng. The first two are what a mg of the day's food holds.
 RESIDUE_BOOK = _columns(
@@ -113,10 +114,12 @@ class Hive(NamedTuple):
 class Outdoors(NamedTuple):
     """The residues that the colony meets today. Trips are sorted into classes, the most poisonous first."""
 
-    food: Floats  # ng in a mg of pollen, or with a mg of sugar, by IN_NECTAR, IN_POLLEN or IN_SYRUP and substance
+    food: Floats  # ng in a mg of pollen, or with a mg of sugar, by IN_NECTAR or IN_POLLEN and substance
     trips: Floats  # the share of each class
     nectar: Floats  # by class and substance: ng with a mg of sugar
     contact: Floats  # likewise, ng on a forager
+    feeders: Floats  # mg of sugar in each, the one with most residue first
+    in_feeders: Floats  # by feeder and substance: ng with a mg of sugar
 
 
 def rules_from(parameters: ColonyParameters, risk: float) -> Row:

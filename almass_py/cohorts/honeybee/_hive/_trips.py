@@ -6,7 +6,7 @@ import numpy as np
 
 from almass_py.cohorts.honeybee._hive._parameters import ColonyParameters
 from almass_py.cohorts.honeybee._hive._range import Sources
-from almass_py.cohorts.honeybee._hive._state import IN_NECTAR, IN_POLLEN, IN_SYRUP, Floats, Outdoors
+from almass_py.cohorts.honeybee._hive._state import IN_NECTAR, IN_POLLEN, Floats, Outdoors
 from almass_py.core import Row, kernel
 from almass_py.machinery import Rows
 from almass_py.pesticides import YearExposure
@@ -36,7 +36,7 @@ class Spraying:
         self._has_residues = False
 
     def survey(self, day: int, days: Rows, rules: Row, outdoors: Outdoors) -> None:
-        for table in (outdoors.food[:IN_SYRUP], outdoors.trips, outdoors.nectar, outdoors.contact):
+        for table in (outdoors.food, outdoors.trips, outdoors.nectar, outdoors.contact):
             table.fill(0)
         self._has_residues |= day in self._treated_days
         if not (self._has_residues and days["flight"][day - 1]):

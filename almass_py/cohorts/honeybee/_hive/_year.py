@@ -23,7 +23,7 @@ _DRONE_SEASON = 0.8  # drones are reared while `laying_season` is above this; as
 
 
 def days_of(year: int, environment: Environment, parameters: ColonyParameters) -> Rows:
-    """A `DAY` for each day. Its `eggs` are still a share of the queen's potential, and no feeder is filled yet."""
+    """A `DAY` for each day. Its `eggs` are still a share of the queen's potential."""
     if environment.weather is None:
         temperature, day_length = published_year(environment.climate)
         hours: NDArray[Any] = day_length * (temperature > parameters.flight_min_temperature)
@@ -51,19 +51,13 @@ def add_beekeeper(days: Rows, parameters: ColonyParameters) -> None:
     days["fed_up_to"][_between(*parameters.winter_feeding)] = parameters.winter_honey_kg * sugar_in_a_kg
 
 
-def add_feeders(days: Rows, feedings: Sequence[Feeding], year: int, substances: Sequence[str]) -> Floats:
-    """Returns the ng that come with a mg of their sugar, by day and substance."""
-    offered_ng = np.zeros((DAYS_PER_YEAR, len(substances)))
-    for feeding in feedings:
-        sugar_mg = feeding.sugar_kg_day * MG_PER_KG * feeding_days(feeding, year)
-        days["syrup"] += sugar_mg
-        if feeding.substance and feeding.residue_ug_kg:
-            ng_in_a_mg = feeding.residue_ug_kg / 1000
-            offered_ng[:, substances.index(feeding.substance)] += sugar_mg / feeding.sugar_share * ng_in_a_mg
-    return offered_ng / np.where(days["syrup"] > 0, days["syrup"], 1)[:, None]
+def sugar_offered(feedings: Sequence[Feeding], year: int) -> Floats:
+    """In mg, by day and feeder."""
+    by_feeder = [feeding.sugar_kg_day * MG_PER_KG * _feeding_days(feeding, year) for feeding in feedings]
+    return np.reshape(by_feeder, (-1, DAYS_PER_YEAR)).T
 
 
-def feeding_days(feeding: Feeding, year: int) -> NDArray[np.bool_]:
+def _feeding_days(feeding: Feeding, year: int) -> NDArray[np.bool_]:
     begun_this_year = day_of_year(feeding.first) <= _DAYS
     is_due = np.where(begun_this_year, feeding.applies_in(year), feeding.applies_in(year - 1))
     return _between(feeding.first, feeding.last) & is_due
