@@ -146,16 +146,19 @@ def check(
 def parameters(
     model: Annotated[str, typer.Argument(help="osmia, honeybee, leafcutter, leaf-beetle, ...")],
     plugin: PluginFile = None,
+    preset: Annotated[str | None, typer.Option(help="A preset with parameters of its own, as honeybee's.")] = None,
 ) -> None:
     """List a model's parameters, with unit, range, default and source.
 
     Example: almass parameters osmia
     """
-    from almass_py import parameter_table
+    from almass_py import InputError, parameter_table
     from almass_py.species import find_model
 
     own = loaded_plugin(plugin)
-    species = (own and own.model) or find_model(model)
+    usual = (own and own.model) or find_model(model)
+    if (species := usual.variant(preset, ())) is usual and preset:
+        raise InputError(f"--preset: {model} has no preset '{preset}' with parameters of its own. Leave it out.")
     for row in parameter_table(species).to_dict("records"):
         key, unit = f" ({row['key']})" if row["key"] else "", f" {row['unit']}" if row["unit"] != "-" else ""
         say(f"{row['name']}{key} = {row['default']}{unit}" + (f"; accepts {row['accepts']}" if row["accepts"] else ""))
