@@ -242,7 +242,7 @@ def _crop_in_words(use: Any) -> str:
     about = []
     if use.hectares >= 0:
         about.append(f"{use.hectares:,.0f} ha" if use.hectares >= 10 else f"{use.hectares:.2g} ha")
-    if use.first_day > 0:
+    if use.first_day > 0 and "seed" not in use.timing:
         about.append(" to ".join(dict.fromkeys(map(spell_day, (use.first_day, use.last_day)))))
     if use.diet_share >= 0 and use.hectares > 0:
         about.append(f"{100 * use.diet_share:.0f} % of the pollen in the diet")
