@@ -192,11 +192,10 @@ def _design_notices(study: StudyDesign) -> Iterator[str]:
     if study.treatments and scenario.species.spatial and scenario.species.censused and not study.spin_up_years:
         yield "There is no spin-up, so the treatments meet a population that has not settled. Set spin_up_years."
     standard = scenario.species.standard_assumptions(scenario.resolved_parameters(), (), {})
-    if STANDARD in study.assumptions and not scenario.species.reads_pesticides and not list(standard):
+    takes_doses = scenario.species.reads_pesticides or "feedings" in scenario.species.sections
+    if STANDARD in study.assumptions and not takes_doses and not list(standard):
         yield f"The {scenario.model} model has no standard assumptions. Add your own, under [assumptions.NAME]."
-    doubted = scenario.species.reads_pesticides or list(
-        scenario.species.unknowns(scenario.resolved_parameters(), (), {})
-    )
+    doubted = takes_doses or list(scenario.species.unknowns(scenario.resolved_parameters(), (), {}))
     if list(study.uncertainty) == [STANDARD] and not doubted:
         yield f"The {scenario.model} model declares no unknowns. Add your own, under [uncertainty.NAME]."
     for name, treatment in study.treatments.items():

@@ -173,6 +173,17 @@ def test_more_of_it_or_a_more_toxic_endpoint_never_lowers_the_harm(drawn, endpoi
         assert _loss(scenario, replicate, **harsher) >= 0.97 * usual - 1e-6, harsher
 
 
+@settings(max_examples=4, phases=[Phase.generate])
+@given(_drawn_uses(), st.sampled_from(list(DOSSIER)))
+def test_a_deleted_test_or_species_never_lowers_the_harm(drawn, endpoint):
+    scenario, replicate = drawn
+    usual, dossier = _loss(*drawn), scenario.substances["x"].given()
+    assert _loss(scenario, replicate, **{"substances.x.tested_on": "honey bee"}) == usual
+    lacking = scenario.with_values({"substances.x": {key: dossier[key] for key in DOSSIER if key != endpoint}})
+    worst = next(one.worst for one in declared_for(lacking) if one.key == endpoint)
+    assert _loss(scenario, replicate, **{f"substances.x.{endpoint}": worst}) >= 0.97 * usual - 1e-6
+
+
 def assessed(uses, dossier=DOSSIER | RESIDUES, years=2, **keys):
     scenario = colony(years=years, **ON_A_MAP, substances={"x": dossier})
     study = {"scenario": scenario, "threshold": 0.1, "replicates": 3, "treatments": {"label": {"applications": uses}}}
