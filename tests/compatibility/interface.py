@@ -27,6 +27,7 @@ MADE_FOR_THE_USER |= {"SubstanceFit", "SubstanceDescription"}
 FOR_NEIGHBOURS = {
     "Assessment": "rows_of",
     "AorSettings": "check",
+    "Application": "may_precede_bloom when",
     "Calibration": "check_folder saving",
     "Checkpoint": "output state",
     "Exposure": "sublethal",
@@ -40,14 +41,15 @@ FOR_NEIGHBOURS = {
     "Plugin": "blamed notices record",
     "PollinationMarketParameters": "by_species reproductive_energy species_count",
     "ProbeSettings": "check is_due polygon_filters",
-    "Scenario": "origin",
-    "Season": "cuts in_flower nectar_plants_on next_cut plant_shares stage_days sward_share_on with_cuts",
+    "Scenario": "dosings origin",
+    "Season": "cuts in_flower nectar_plants_on next_cut plant_shares stage_days sward_share_on with_cuts year_of",
     "Sensitivity": "check_folder finding_for indices_of saving",
     "Site": "as_changes",
-    "Table": "readable_numbers without",
+    "Table": "guesses readable_numbers without",
     "Treatment": "as_changes",
     "Weather": "ahead notices_for_replicates",
-    "YearExposure": "was_made",
+    "YearExposure": "treatments_of was_made",
+    **dict.fromkeys(("ApiaryManager", "ColonyManager"), "crews"),
     **dict.fromkeys(("ForageMask", "ForageMaskDetailed", "ForageRange"), "pattern"),
 }
 

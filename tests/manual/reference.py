@@ -188,17 +188,26 @@ def parameter_page():
     yield "A list's range holds for each entry."
     for model in MODELS:
         yield f"\n## {model}\n\nThe model is described [on its own page](models/{model}.md).\n"
-        rows = (
-            (
-                "<br>".join(f"`{name}`" for name in (row["name"], row["key"]) if name),
-                *(row[column] for column in ("default", "unit", "accepts", "meaning", "source")),
-            )
-            for row in parameter_table(model).to_dict("records")
+        usual = find_model(model)
+        yield from parameters_of(usual)
+        for preset, values in usual.parameter_class.presets.items():
+            if (own := usual.variant(preset, ())) is not usual:
+                yield f"\n### {model}, preset `{preset}`\n\nThis preset has parameters of its own.\n"
+                yield from parameters_of(own)
+            else:
+                changed = ", ".join(f"`{name} = {json.dumps(value)}`" for name, value in values.items())
+                yield f"\nPreset `{preset}`: {changed or 'the defaults'}."
+
+
+def parameters_of(species):
+    rows = (
+        (
+            "<br>".join(f"`{name}`" for name in (row["name"], row["key"]) if name),
+            *(row[column] for column in ("default", "unit", "accepts", "meaning", "source")),
         )
-        yield from table(("Name and ALMaSS key", "Default", "Unit", "Accepts", "Meaning", "Source"), rows)
-        for preset, values in find_model(model).parameter_class.presets.items():
-            changed = ", ".join(f"`{name} = {json.dumps(value)}`" for name, value in values.items())
-            yield f"\nPreset `{preset}`: {changed or 'the defaults'}."
+        for row in parameter_table(species).to_dict("records")
+    )
+    yield from table(("Name and ALMaSS key", "Default", "Unit", "Accepts", "Meaning", "Source"), rows)
 
 
 PAGES = {
