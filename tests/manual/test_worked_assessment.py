@@ -38,10 +38,8 @@ def test_the_label_is_judged_in_both_landscapes(dossier):
     assert found.complete and found.verdicts == {"label": "undecided"}  # two draws can settle nothing
     assert list(found.chances["landscape"]) == ["arable", "fruit"] and (found.draws["loss"] > 0).any()
     orchards = found.uses.query("landscape == 'fruit' and crop == 'orchard'").iloc[0]
-    assert (
-        orchards["rate_g_ha"] == pytest.approx(50)
+    assert orchards["rate_g_ha"] == pytest.approx(50)
     assert 100 < orchards["hectares"] < 625 and orchards["diet_share"] > 0
-    )
     assert set(found.risk_cases["test"]) == {"contact", "oral", "chronic", "larval"}
 
 
