@@ -21,6 +21,7 @@ from almass_py.report._page import write_page
 from almass_py.validation import Comparison, Validation
 
 _MARKS = {"met": ("o", COLOURS[0]), "known miss": ("^", COLOURS[1]), "missed": ("X", COLOURS[5])}
+_AIM_REACHED = {"met": "yes", "known miss": "known miss", "missed": "MISSED"}
 _FURTHEST_ERROR = 3  # tolerances; larger errors are drawn at the edge
 _WIDEST_LINEAR_RANGE = 100
 _PANELS_ACROSS = 3
@@ -167,7 +168,7 @@ class PanelSection(Section):
     @property
     def table(self) -> pd.DataFrame:
         rows = [
-            (number, found.label, found.judged.aim, str(found.judged), found.verdict.replace("missed", "MISSED"))
+            (number, found.label, found.judged.aim, str(found.judged), _AIM_REACHED[found.verdict])
             for number, found in enumerate(self.comparisons, 1)
             if found.judged
         ]
