@@ -80,7 +80,7 @@ def scenario_of(case: str, cocoons: int | None = None) -> Scenario:
             {"name": "trap", "holes": 400, "beside": "arable", "count": 12},
         ]
         data["parameters"] |= {"station_width": 100, "crop_appeal": 2, "starting_cocoons": cocoons // 2}
-        data["parameters"] |= {"mud_transfer": 1}
+        data["parameters"] |= {"mud_transfer": 1, "rich_flowers": 600}  # so that she passes many by
         data["applications"] = [{"substance": HONEY_BEES, "crop": "oilseed_rape", "method": "seed", "rate_g_ha": 10}]
         data["substances"] = {HONEY_BEES: {"seed_pollen_rud": 0.1, "seed_nectar_rud": 0.1}}
     if situation == "brood":  # two substances on the seed, each too weak to kill a female, that harm larvae too
