@@ -139,7 +139,10 @@ def _seed_treatment(parameters: Values, crop: str, cover: float, stations: list[
     pollen, nectar = np.divide(_SEED_RESIDUES_NG_G[crop], 1000)
     treatment: dict[str, Any] = {
         "applications": [{"substance": "clothianidin", "crop": crop, "method": "seed", "rate_g_ha": 1000}],
-        "substances": {"clothianidin": _CLOTHIANIDIN | {"seed_pollen_rud": pollen, "seed_nectar_rud": nectar}},
+        "substances": {
+            "clothianidin": _CLOTHIANIDIN
+            | {"tested_on": "honey bees", "seed_pollen_rud": pollen, "seed_nectar_rud": nectar}
+        },
     }
     return [
         _pooled(_run(parameters, seed, _farms(crop, cover), stations, **keys) for seed in range(1, 5))
