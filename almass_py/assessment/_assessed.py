@@ -10,7 +10,7 @@ import pandas as pd
 from almass_py.assessment._design import Case, Design
 from almass_py.assessment._harvest import Harvest
 from almass_py.core import Problems, Unknown
-from almass_py.design import counted, substances_used
+from almass_py.design import counted, listed, substances_used
 from almass_py.pesticides import Application, definitions, endpoint_of
 
 
@@ -66,7 +66,7 @@ def _timing(use: Application) -> str:
 
 
 def _years(use: Application) -> str:
-    return "every year" if use.years is None else f"year{'s' * (len(use.years) > 1)} {', '.join(map(str, use.years))}"
+    return "every year" if use.years is None else f"year{'s' * (len(use.years) > 1)} {listed(map(str, use.years))}"
 
 
 def _risk_cases(harvest: Harvest, site: Case, treatment: str) -> Iterator[dict[str, Any]]:

@@ -117,9 +117,8 @@ def likely_time(study: StudyDesign, workers: int | None) -> str:
 
 
 def _pace(runner: Runner) -> float:
-    """Seconds a year, in the runs so far. The slowest of them also paid for starting up."""
-    paces = sorted(runner.seconds_per_year)
-    return statistics.fmean(paces[: max(1, len(paces) - runner.workers)])
+    """Seconds a year, in a typical run so far. The first of each kind also paid for compiling."""
+    return statistics.median_low(runner.seconds_per_year)
 
 
 def _forecast(design: Design, replicates: int, seconds_per_year: float, workers: int) -> str:

@@ -150,7 +150,7 @@ class Story:
             clauses.append(f"the effect on {in_a_sentence(self._label)} is {effect}")
         if clauses:
             place = (" as given" * (len(self.cases) > len(self._given)) + where(*self.site)).strip()
-            place = f"on average over the draws {place}".strip() if self._record["chance_lines"] else place
+            place = f"over all draws together {place}".strip() if self._record["chance_lines"] else place
             told = f"{place}, " * bool(place) + "; ".join(clauses)
             yield f"{told[0].upper()}{told[1:]}."
 

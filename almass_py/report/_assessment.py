@@ -165,7 +165,8 @@ def _about(record: Record) -> str:
     if record["spin_up_years"]:
         parts[0] += f", after {counted(record['spin_up_years'], 'year')} of spin-up"
     if (sample := control["scenario"].get("sample", 1)) < 1:
-        parts.append(f"{100 * sample:.3g} % of the animals simulated")
+        follows_draws = record["chance_lines"] and record["study"].get("sample") == "auto"
+        parts.append(f"{'a sample' if follows_draws else f'{100 * sample:.3g} %'} of the animals simulated")
     if record["landscapes"]:
         parts.append(f"landscapes: {', '.join(record['landscapes'])}")
     elif land := control.get("landscape"):
