@@ -80,7 +80,7 @@ def replicates(pair: Pair) -> Iterator[Row]:
 
     def measured(bench: Bench, count: int) -> tuple[float, float]:
         tables: dict[str, Any] = tomllib.loads((bench.root / "inputs" / "rape-spray.toml").read_text("utf-8"))
-        tables.pop("assumptions", None)
+        tables = {key: value for key, value in tables.items() if key not in ("assumptions", "uncertainty")}
         study = bench.file(tables | {"scenario": str(bench.root / "inputs" / tables["scenario"]), "replicates": count})
         seconds = _command(bench, "assess", study, "--workers", 2)
         effects = pd.read_csv(bench.folder / "assess" / "effects.csv")

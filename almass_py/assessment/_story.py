@@ -74,7 +74,8 @@ class Story:
             f"{substance} at {rate:g} g/ha {timing}, in {years}, on {listed(map(_crop_in_words, rows.itertuples()))}"
             for (substance, rate, timing, years), rows in labels
         ]
-        return [f"Assessed{where(*self.site)}: {'; '.join(told)}."]
+        nectar = ["A crop's nectar carries residues too, and is not in these shares."]
+        return [f"Assessed{where(*self.site)}: {'; '.join(told)}.", *nectar * bool(uses["diet_share"].notna().any())]
 
     def _verdict_in_words(self) -> str:
         """With its worst case, or why nothing can be said."""
