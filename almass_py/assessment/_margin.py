@@ -58,7 +58,9 @@ class MarginSearch:
         self._design, self._settings, self._harvest, self._runner = harvest.design, settings, harvest, runner
         self._groups = harvest.design.groups()
         self._trials: dict[tuple[Case, str, float], Trial] = {}
-        self._endpoint = settings.endpoint or WORST_LOSS
+        study = harvest.design.study
+        self._chosen = settings.endpoint or (study.endpoints[0] if study.endpoints and not study.uncertainty else None)
+        self._endpoint = self._chosen or WORST_LOSS
 
     def tables(self) -> dict[str, pd.DataFrame]:
         design = self._design
@@ -113,4 +115,4 @@ class MarginSearch:
         judged = Judgement(again, site, treatment)
         if len(judged.names) == 1:
             self._endpoint = judged.names[0][0]
-        return Trial(*map(float, judged.effect_judged(self._settings.endpoint, self._settings.year)))
+        return Trial(*map(float, judged.effect_judged(self._chosen, self._settings.year)))

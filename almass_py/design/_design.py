@@ -44,7 +44,11 @@ class MarginOfSafety(Settings):
 
     decline: _Decline = Field(description="The decline to search for, as a share of the control.")
     treatments: tuple[str, ...] = Field(default=(), description="The treatments to search; by default all with a rate.")
-    endpoint: str | None = Field(default=None, description="The endpoint that declines; by default the verdict's loss.")
+    endpoint: str | None = Field(
+        default=None,
+        description="The endpoint that declines; by default the verdict's loss, or without uncertainty "
+        "the first of the study's endpoints, if it lists any.",
+    )
     year: _Year | None = Field(default=None, description="The year of the decline; by default the worst.")
     lowest: float = Field(default=1e-4, ge=1e-9, le=1, description="The lowest multiple of the rates to try.")
     highest: float = Field(default=1e3, ge=1, le=1e6, description="The highest multiple of the rates to try.")

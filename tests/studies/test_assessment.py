@@ -87,7 +87,7 @@ def test_the_report_gives_the_answer_first_and_names_stay_text(found, folder):
     page = (folder / "report.html").read_text("utf-8")
     parts = ["exactly as in the control", "Through the years", "Abundance and", "Where bees", "Exposure", "Method and"]
     assert sorted(parts, key=page.index) == parts
-    assert "fitted to honey bees" in page and "no verdict" in page
+    assert "the honey bee fit of Baas" in page and "no verdict" in page
     assert "<script>" not in page and 'src="http' not in page
     assert f"\n'{MARKUP}," in (folder / "summary.csv").read_text("utf-8")
 
