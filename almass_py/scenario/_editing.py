@@ -54,8 +54,11 @@ def set_dotted(tables: dict[str, Any], name: str, value: Any) -> None:
         place = _place_in(inner, key, name)
         if isinstance(inner, dict) and inner.get(key) is None:
             inner[key] = [] if following == "0" else {}
-        if isinstance(inner[place], tuple):
+        # The tables on the way may be the caller's own, so the value goes into copies.
+        if isinstance(inner[place], list | tuple):
             inner[place] = list(inner[place])
+        elif isinstance(inner[place], dict):
+            inner[place] = dict(inner[place])
         inner = inner[place]
     inner[_place_in(inner, last, name)] = value
 

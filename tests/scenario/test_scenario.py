@@ -120,3 +120,9 @@ def test_a_parameter_file_lies_beneath_the_scenarios_own_values(tmp_path):
 def test_a_key_without_effect_and_a_short_weather_series_give_notices(tmp_path):
     notices = pd.Series(paradise(tmp_path, steady_weather(tmp_path), years=2, OSMIA_MINMALEMASS=50).check())
     assert notices.str.contains("OSMIA_MINMALEMASS has no effect").any() and notices.str.contains("repeat").any()
+
+
+def test_with_values_leaves_the_callers_tables_as_they_were():
+    spray = dict(SPRAY)
+    changed = farmland().with_values({"applications": [spray], "applications.0.rate_g_ha": 10})
+    assert (changed.applications[0].rate_g_ha, spray["rate_g_ha"]) == (10, 200)
