@@ -151,7 +151,9 @@ def test_show_reruns_the_tests_beside_the_given_values(tmp_path):
     )
     tests = describe_substance(path)[0].tests.dropna(subset="given_ng")
     assert tests.given_ng.tolist() == [500, 1e5, 80] * 2 + [30]
-    assert tests.tested_ng.tolist() == pytest.approx(tests.given_ng.tolist(), rel=1e-3)
-    assert tests.osmia_ng.tolist() == pytest.approx((tests.given_ng / 10).tolist(), rel=1e-3)
+    # A limit test kills a tenth at most, which at a slope of 1.5 puts the LD50 this far above it.
+    implied = [500, 1e5 * 9 ** (1 / 1.5), 80] * 2 + [30]
+    assert tests.tested_ng.tolist() == pytest.approx(implied, rel=1e-3)
+    assert tests.osmia_ng.tolist() == pytest.approx([dose / 10 for dose in implied], rel=1e-3)
     shown = CliRunner().invoke(app, ["substance", "show", str(path)], catch_exceptions=False).output
-    assert "48-hour contact LD50 guts-sd > 100000 100000 10000" in " ".join(shown.split())
+    assert "48-hour contact LD50 guts-sd > 100000 43" in " ".join(shown.split())
