@@ -2,14 +2,18 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+INSTALL ?= $(BIN)/python -m pip install
 
-.PHONY: demo test lint docs benchmark
+.PHONY: demo test test-slow lint docs benchmark
 
 demo: $(VENV)/product
 	$(BIN)/almass demo --out demo --force
 
 test: $(VENV)/tools
 	$(BIN)/pytest -n auto --maxprocesses 4
+
+test-slow: $(VENV)/tools
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist load -m slow
 
 lint: $(VENV)/tools
 	$(BIN)/ruff check .
@@ -28,13 +32,13 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/product: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) --quiet --editable .
 	touch $@
 
 $(VENV)/tools: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(INSTALL) --quiet --editable ".[dev]"
 	touch $@ $(VENV)/product
 
 $(VENV)/mkdocs: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[docs]"
+	$(INSTALL) --quiet --editable ".[docs]"
 	touch $@ $(VENV)/product

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -6,6 +7,21 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+
+# The test processes already fill the cores. This must come before NumPy loads.
+os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+gc.set_threshold(100_000)  # as the command does
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+def pytest_runtest_setup(item):
+    """Every report builds its figures, but turning them into pixels takes seconds and is left to the marked tests."""
+    from almass_py.report import _page
+
+    _page._templates().filters["picture"] = _page.picture if item.get_closest_marker("drawn") else lambda figure: ""
 
 
 @pytest.fixture(scope="session")

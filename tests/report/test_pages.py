@@ -9,6 +9,8 @@ from almass_py.studies import Study
 from almass_py.studies.validation import validate
 from tests.osmia.worlds import SPRAY, farmland
 
+pytestmark = pytest.mark.drawn
+
 HOSTILE = '</script><img src=x onerror="alert(1)"> $\\frac$ {{ 7 * 7 }} ż'
 
 
