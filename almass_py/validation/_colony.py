@@ -10,7 +10,7 @@ import pandas as pd
 from almass_py.core import day_of_year
 from almass_py.results import Results
 from almass_py.scenario import Scenario, simulate
-from almass_py.validation._comparison import Comparison, published_values
+from almass_py.validation._comparison import Comparison, published_values, with_target
 
 _Table = Mapping[str, Any]
 _Found = Iterator[tuple[str, float]]  # the label of a target, and our value
@@ -40,21 +40,9 @@ def colony_comparisons(weather: _Table | None = None, only: str | None = None) -
 
 def _compared(study: _Table, label: str, ours: float) -> Comparison:
     target = study["defaults"] | study["targets"][label]
-    low, high = target["range"] if "range" in target else (target["value"], None)
-    return Comparison(
-        study["group"],
-        label,
-        low,
-        float(ours),
-        target.get("tolerance", 0) + target.get("within", 0) * low,
-        target["unit"],
-        target.get("known_miss", ""),
-        study["citation"],
-        published_high=high,
-        preset="assessment",
-        fitted=target.get("fitted", False),
-        note=study.get("note", ""),
-    )
+    marks = {key: target[key] for key in ("known_miss", "fitted") if key in target}
+    about = {key: study[key] for key in ("citation", "note") if key in study}
+    return with_target(study["group"], label, target, ours, preset="assessment", **marks, **about)
 
 
 def _run(replicate: int = 0, parameters: _Table | None = None, **tables: Any) -> Results:

@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from importlib import resources
 from typing import Any, Literal, NamedTuple
@@ -62,6 +63,13 @@ class Comparison:
         if self.met:
             return "met"
         return "known miss" if self.known_miss and not math.isnan(self.ours) else "missed"
+
+
+def with_target(group: str, label: str, target: Mapping[str, Any], ours: float, **more: Any) -> Comparison:
+    """Its `value` is a number or a range. Its `tolerance` is absolute, and `within` is a share of the lower end."""
+    low, high = target["value"] if isinstance(target["value"], list) else (target["value"], None)
+    tolerance = target.get("tolerance", 0) + target.get("within", 0) * low
+    return Comparison(group, label, low, float(ours), tolerance, target["unit"], published_high=high, **more)
 
 
 def published_values(model: str) -> dict[str, Any]:

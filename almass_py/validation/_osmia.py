@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from almass_py.osmia import OsmiaParameters
 from almass_py.scenario import Scenario, simulate
 from almass_py.tables import write_table
 from almass_py.validation import _osmia_cpp, _osmia_landscapes, _osmia_stations
-from almass_py.validation._comparison import Comparison, published_values
+from almass_py.validation._comparison import Comparison, published_values, with_target
 from almass_py.weather import WeatherSettings, load_weather
 
 PRESETS = ("paper", "recalibrated", "field", "assessment")
@@ -27,42 +27,24 @@ _CLIMATES = (
 _LABORATORY_TEMPERATURE = 20
 
 
-class _Setting(NamedTuple):
-    """Weather, the list of patterns that hold in it, and the settings whose known misses apply."""
-
-    title: str
-    weather: WeatherSettings
-    patterns: str
-    known_as: Sequence[str]
-
-
 def comparisons(weather: WeatherSettings | None = None) -> list[Comparison]:
     if weather:
-        if _osmia_cpp.is_their_weather(weather):
-            return [*_with_plenty(_own_setting(weather, "herwijnen")), *_osmia_cpp.comparisons(weather)]
-        return list(_with_plenty(_own_setting(weather)))
+        is_theirs = _osmia_cpp.is_their_weather(weather)
+        known_as = ["netherlands", "germany", *["herwijnen"] * is_theirs]
+        found = list(_compare(load_weather(weather).description, "field", known_as, _with_plenty(weather)))
+        return [*found, *_osmia_cpp.comparisons(weather)] if is_theirs else found
+    found = []
+    for name, title, patterns in _CLIMATES:
+        found += _compare(title, patterns, [name], _with_plenty(WeatherSettings.parse({"climate": name})))
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # Windows holds on to mapped rasters
-        found = [comparison for setting in _standard_settings(Path(folder)) for comparison in _with_plenty(setting)]
+        incubated = _with_plenty(_incubator(Path(folder)))
         ours = _osmia_landscapes.measure(Path(folder))
     at_stations = {"assessment": _osmia_stations.measure({"preset": "assessment"})}
     return [
         *found,
+        *_compare(f"Constant {_LABORATORY_TEMPERATURE} °C", "laboratory", ["laboratory"], incubated),
         *_compare("Flowers in the landscape, German climate", "landscape", ["landscape"], ours),
         *_compare("Field studies with nest stations, German climate", "stations", ["stations"], at_stations),
-    ]
-
-
-def _own_setting(weather: WeatherSettings, *known_as: str) -> _Setting:
-    return _Setting(load_weather(weather).description, weather, "field", ["netherlands", "germany", *known_as])
-
-
-def _standard_settings(folder: Path) -> list[_Setting]:
-    return [
-        *(
-            _Setting(title, WeatherSettings.parse({"climate": name}), patterns, [name])
-            for name, title, patterns in _CLIMATES
-        ),
-        _Setting(f"Constant {_LABORATORY_TEMPERATURE} °C", _incubator(folder), "laboratory", ["laboratory"]),
     ]
 
 
@@ -75,26 +57,22 @@ def measure(parameters: Mapping[str, Any], weather: WeatherSettings) -> pd.Serie
     return means
 
 
-def _with_plenty(setting: _Setting) -> Iterator[Comparison]:
-    ours = {preset: measure({"preset": preset}, setting.weather) for preset in PRESETS}
-    return _compare(setting.title, setting.patterns, setting.known_as, ours)
+def _with_plenty(weather: WeatherSettings) -> dict[str, pd.Series]:
+    return {preset: measure({"preset": preset}, weather) for preset in PRESETS}
 
 
 def _compare(title: str, patterns: str, known_as: Sequence[str], ours: Mapping[str, Any]) -> Iterator[Comparison]:
+    """Each preset beside a list of patterns. `known_as` has the settings whose known misses apply."""
     observed = published_values("osmia")
     for pattern in observed["patterns"][patterns]:
-        low, high = pattern["value"] if isinstance(pattern["value"], list) else (pattern["value"], None)
         for preset, means in ours.items():
-            yield Comparison(
+            yield with_target(
                 title,
                 pattern["label"],
-                low,
-                float(means[pattern["name"]]),
-                pattern.get("tolerance", pattern.get("within", 0) * low),
-                pattern["unit"],
-                _known_miss(observed["known_misses"], preset, pattern["name"], known_as),
-                observed["sources"][pattern["source"]],
-                published_high=high,
+                pattern,
+                means[pattern["name"]],
+                known_miss=_known_miss(observed["known_misses"], preset, pattern["name"], known_as),
+                citation=observed["sources"][pattern["source"]],
                 preset=preset,
                 fitted=preset in pattern.get("fitted", ()),
             )

@@ -13,16 +13,8 @@ from almass_py.core import InputError, suggestion
 from almass_py.validation._comparison import Comparison
 from almass_py.weather import WeatherSettings
 
-# Each model's module gives `comparisons()`.
-_MODULES = {
-    "osmia": "_osmia",
-    "honeybee": "_honeybee",
-    "leafcutter": "_leafcutter",
-    "leaf-beetle": "_leaf_beetle",
-    "pollination-market": "_pollination_market",
-    "stages": "_stages",
-    "panel": "_panel",
-}
+# Each has a module of its name, which gives `comparisons()`.
+_MODELS = ("osmia", "honeybee", "leafcutter", "leaf-beetle", "pollination-market", "stages", "panel")
 _NO_CPP = (
     "The preset cpp was not set beside the authors' C++, which ran on a stand-in framework and in weather that is not "
     "shipped. Download KNMI's hourly data of Herwijnen, and run: almass validate osmia "
@@ -97,19 +89,20 @@ def validate(
         from almass_py.validation._trials import comparisons
 
         return Validation({model: tuple(comparisons(Path(trials)))})
-    if model is not None and model not in _MODULES:
-        raise InputError(f"there are no published values for '{model}'. {suggestion(model, _MODULES)}")
+    if model is not None and model not in _MODELS:
+        raise InputError(f"there are no published values for '{model}'. {suggestion(model, _MODELS)}")
     if weather is not None and model != "osmia":
         raise InputError("only Osmia can be validated in your own weather. Name the model osmia, or give no weather.")
     if observed is not None and model != "stages":
         raise InputError("observed stages test the plants' clock. Name stages in place of a model.")
     options = {name: given for name, given in (("weather", weather), ("own", observed)) if given is not None}
-    models = list(_MODULES) if model is None else [model]
+    models = list(_MODELS) if model is None else [model]
     by_model = {}
     if progress:
         progress(0, len(models))
     for name in models:
-        by_model[name] = tuple(importlib.import_module(f"{__package__}.{_MODULES[name]}").comparisons(**options))
+        module = importlib.import_module(f"{__package__}._{name.replace('-', '_')}")
+        by_model[name] = tuple(module.comparisons(**options))
         if progress:
             progress(len(by_model), len(models))
     return Validation(by_model)
