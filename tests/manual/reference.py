@@ -23,6 +23,28 @@ MODELS = ("osmia", "honeybee", "leafcutter", "leaf-beetle", "pollination-market"
 GENERATED = "This page is generated from the declarations."
 BY_MODEL = ("years",)  # the declared default is not the one that holds
 KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text", Path: "a path"}
+# The keys that most people need, by the table in which they stand. "" is above the first heading.
+USUAL_IN_A_SCENARIO = {
+    "": ("model", "years"),
+    "[landscape]": ("path", "style", "size_km"),
+    "[weather]": ("path", "climate"),
+    "[parameters]": ("preset", "starting_cocoons"),
+    "[apiary]": ("beside",),
+    "[[applications]]": ("substance", "crop", "rate_g_ha", "bbch", "count", "interval_days", "years"),
+    "[substances.NAME]": (
+        *("group", "tested_on", "oral_ld50_ng", "contact_ld50_ng", "chronic_ldd50_ng", "larval_noed_ng"),
+        *("pollen_rud", "nectar_rud"),
+    ),
+}
+USUAL_IN_A_STUDY = {
+    "": ("scenario", "threshold", "uncertainty", "spin_up_years", "sample", "landscapes"),
+    "[treatments.NAME]": ("applications", "like", "mitigation"),
+}
+# Each model declares its own parameters, so the scenario has no description of these.
+USUAL_PARAMETERS = {
+    "preset": 'A named set of parameters. To assess a risk, use "assessment", for either bee',
+    "starting_cocoons": "For the mason bee, the female cocoons with which the run starts",
+}
 
 
 def table(headings, rows):
@@ -99,13 +121,17 @@ def accepts(annotation, links, constraints=()):
     return KINDS.get(annotation, getattr(annotation, "__name__", "")) + limits(constraints)
 
 
+def meaning(field):
+    return as_markdown((field.description or "").rstrip(".")) + "."
+
+
 def key_row(name, field, links, required):
     unit = field.json_schema_extra.get("unit", "-") if isinstance(field.json_schema_extra, dict) else "-"
     has_default = not (field.is_required() or field.default_factory or field.default in (None, "", ()))
     default = f"`{json.dumps(field.default)}`" if has_default and name not in BY_MODEL else ""
     return (
         f"`{field.alias or name}`",
-        as_markdown((field.description or "").rstrip(".")) + ".",
+        meaning(field),
         accepts(field.annotation, links, field.metadata) + ("" if unit == "-" else f" ({unit})"),
         required if field.is_required() else default,
     )
@@ -122,12 +148,26 @@ def links_to(headings, page=""):
     return {section: f"{page}#{anchor.lower().replace(' ', '-')}" for section, anchor in anchors.items()}
 
 
+def usual_keys(usual, top, headings, links):
+    by_heading = {heading.strip("`"): section for section, heading in headings.items()} | {"": top}
+    rows = []
+    for heading, names in usual.items():
+        if section := by_heading.get(heading):
+            place = f"[`{heading}`]({links[section]})" if heading else "[At the top](#above-the-first-heading)"
+            meanings = [meaning(section.model_fields[name]) for name in names]
+        else:
+            place, meanings = f"[`{heading}`](../parameters.md)", [f"{USUAL_PARAMETERS[name]}." for name in names]
+        rows += zip([place, *[""] * (len(names) - 1)], (f"`{name}`" for name in names), meanings, strict=True)
+    yield from table(("Table", "Key", "Meaning"), rows)
+
+
 def tables_of(headings, links):
+    named = sections(Scenario)
     for section, heading in headings.items():
         yield f"\n## {heading}\n"
         parent = next((one for one in section.__mro__[1:] if one in links), None)
         if parent:
-            yield f"It takes all the keys of [the scenario's table]({links[parent]}), and these.\n"
+            yield f"It takes all the keys of [{named[parent]}]({links[parent]}), and these.\n"
         yield from keys(section, links, without=parent.model_fields if parent else ())
 
 
@@ -137,6 +177,11 @@ def scenario_page():
     yield "# Keys of a scenario\n"
     yield f"{GENERATED} [Scenarios](../scenarios.md) explains the file, and [Parameters](../parameters.md) lists what"
     yield "`[parameters]` takes. Where no default is given, the key is optional, and its meaning says what then holds."
+    yield "\n## The keys that most people need\n"
+    yield "These are enough to assess a label for either bee. The mason bee is the default. For a honey bee colony,"
+    yield 'write `model = "honeybee"` and add an `[apiary]`. The applications usually stand in the treatments of'
+    yield "[a study](study.md), so that the scenario is their untreated control.\n"
+    yield from usual_keys(USUAL_IN_A_SCENARIO, Scenario, headings, links)
     yield "\n## Above the first heading\n"
     yield from keys(Scenario, links)
     yield from tables_of(headings, links)
@@ -151,6 +196,9 @@ def study_page():
     yield "# Keys of a study\n"
     yield f"{GENERATED} [Assessing treatments](../assessment.md), [Sensitivity](../sensitivity.md) and"
     yield "[Calibration](../calibration.md) explain their use."
+    yield "\n## The keys that most people need\n"
+    yield "These serve both bees, but a honey bee colony needs neither `spin_up_years` nor `sample`.\n"
+    yield from usual_keys(USUAL_IN_A_STUDY, StudyDesign, headings, links)
     yield "\n## Above the first heading\n"
     yield from keys(StudyDesign, links)
     yield from tables_of(headings, links)
