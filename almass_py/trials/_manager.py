@@ -8,7 +8,7 @@ from typing import Any, ClassVar, cast
 import numpy as np
 import pandas as pd
 
-from almass_py.core import DAYS_PER_YEAR, InputError, Simulation, Unknown
+from almass_py.core import DAYS_PER_YEAR, InputError, Simulation
 from almass_py.osmia import OsmiaBase, OsmiaPopulationManager, exposure_unknowns
 from almass_py.species import Assumption, Species, cases_of
 from almass_py.trials import _presentation
@@ -30,6 +30,8 @@ class TrialManager(OsmiaPopulationManager):
     endpoints = _presentation.ENDPOINTS
     summary_labels = _presentation.SUMMARY_LABELS
     charts: ClassVar[Any] = _presentation.CHARTS
+    summary = staticmethod(_presentation.summary)
+    unknowns = staticmethod(exposure_unknowns)  # a trial has one crop, and nest sites to spare
     state: Any = Species.state  # nothing carries over, so there is no spin-up
 
     parameters: TrialParameters
@@ -58,11 +60,6 @@ class TrialManager(OsmiaPopulationManager):
         cls, parameters: Any, applications: Sequence[Any], substances: Mapping[str, Any]
     ) -> Iterator[Assumption]:
         return iter(cases_of(cls.unknowns(parameters, applications, substances)))
-
-    @staticmethod
-    def unknowns(parameters: Any, applications: Sequence[Any], substances: Mapping[str, Any]) -> Iterator[Unknown]:
-        """A trial has one crop, and nest sites to spare."""
-        return exposure_unknowns(parameters, applications, substances)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         site, simulated = self.environment, super().tables()
@@ -105,10 +102,6 @@ class TrialManager(OsmiaPopulationManager):
         site = self.environment
         days = [use.day_given(None) or 0 for use in site.exposure.applications] if site.exposure else [0]
         return int(np.searchsorted(site.trial.days, min(days)))
-
-    @classmethod
-    def summary(cls, tables: Mapping[str, pd.DataFrame], parameters: Any) -> dict[str, Any]:
-        return _presentation.summary(tables)
 
 
 def trial_model(model: type[Species]) -> type[Species]:

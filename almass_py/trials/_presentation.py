@@ -79,7 +79,7 @@ def _percent(sprayed: float, control: float) -> float:
     return 100 * (sprayed / control - 1) if control else math.nan
 
 
-def summary(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+def summary(tables: Mapping[str, pd.DataFrame], parameters: Any) -> dict[str, Any]:
     row, counts = tables["annual"].iloc[0], tables["trial"]
     is_sprayed = "control_cells" in counts
     found = {name: float(row[name]) for name in (*ENDPOINTS, *(_OF_A_SPRAY if is_sprayed else ()))}

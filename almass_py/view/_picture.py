@@ -3,7 +3,7 @@
 import base64
 import functools
 import io
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,10 +25,6 @@ class Window(NamedTuple):
     x: float
     y: float
     span: float
-
-    @classmethod
-    def whole(cls, width: int, height: int) -> Self:
-        return cls(width / 2, height / 2, max(width, height, LEAST_SPAN_M))
 
     def centres(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Of the columns and of the rows of the drawing, in metres."""

@@ -15,13 +15,14 @@ from almass_py.view._picture import LEAST_SPAN_M, Window, png_url
 from almass_py.view._runs import Runs
 
 _CLICK_REACH = 0.02  # of the side of the view
-
 _CLICK_REACH_M = 25
+
 Rows = Iterator[tuple[str, str]]
 
 
 def whole_map(runs: Runs) -> Window:
-    return Window.whole(*_size(runs))
+    width, height = _size(runs)
+    return Window(width / 2, height / 2, max(width, height, LEAST_SPAN_M))
 
 
 def choose(runs: Runs, side: int, x: float, y: float, window: Window) -> Choice | None:

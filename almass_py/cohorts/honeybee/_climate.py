@@ -21,6 +21,7 @@ CLIMATES = {
     "beepop-midwest": _Extremes(temperature=(0, 31), day_length=(9.1, 15.25)),
     "beepop-southwest": _Extremes(temperature=(0, 39), day_length=(10, 14.5)),
 }
+DAYS = np.arange(1, DAYS_PER_YEAR + 1)
 _COLDEST_DAY = day_of_year("01-15")
 _SHORTEST_DAY = day_of_year("12-21")
 _KM_H_PER_M_S = 3.6
@@ -56,8 +57,13 @@ def published_year(climate: str | None) -> tuple[NDArray[np.float64], NDArray[np
     return temperature, _yearly_wave(*extremes.day_length, lowest_on=_SHORTEST_DAY)
 
 
+def between(first: str, last: str) -> NDArray[np.bool_]:
+    """For each day, whether it lies from one date to another. They may span the new year."""
+    return (DAYS - day_of_year(first)) % DAYS_PER_YEAR <= (day_of_year(last) - day_of_year(first)) % DAYS_PER_YEAR
+
+
 def _yearly_wave(low: float, high: float, *, lowest_on: int) -> NDArray[np.float64]:
-    angle = 2 * np.pi * (np.arange(1, DAYS_PER_YEAR + 1) - lowest_on) / DAYS_PER_YEAR
+    angle = 2 * np.pi * (DAYS - lowest_on) / DAYS_PER_YEAR
     return low + (high - low) * (1 - np.cos(angle)) / 2
 
 

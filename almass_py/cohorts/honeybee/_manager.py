@@ -38,6 +38,7 @@ class HoneybeeManager(Species):
     endpoints = _results.ENDPOINTS
     summary_labels = _results.SUMMARY_LABELS
     charts = _results.CHARTS
+    summary = staticmethod(_results.summarise)
 
     parameters: HoneybeeParameters
 
@@ -118,10 +119,6 @@ class HoneybeeManager(Species):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return _results.tabulate(self._records, self.parameters)
-
-    @classmethod
-    def summary(cls, tables: Mapping[str, pd.DataFrame], parameters: HoneybeeParameters) -> dict[str, Any]:
-        return _results.summarise(tables, parameters)
 
     def state(self) -> dict[str, NDArray[Any]]:
         return {

@@ -1,14 +1,15 @@
 """BEEPOP's parameters. The defaults are the paper's standard run."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, ClassVar, Literal
 
-from almass_py.core import InputError, Parameters, day_of_year, declare
+from almass_py.cohorts._dates import ParametersWithDates
+from almass_py.core import declare
 
 _PAPER = "DeGrandi-Hoffman et al. 1989"
 
 
-class HoneybeeParameters(Parameters):
+class HoneybeeParameters(ParametersWithDates):
     """The colony, its queen, the lives of its bees, and how its size is reported."""
 
     # `assessment` has parameters of its own: see `HoneybeeManager.variant`.
@@ -91,10 +92,3 @@ class HoneybeeParameters(Parameters):
         100.0, "bees", "A colony that falls below this many workers for good is reported as collapsed",
         source="assumed", within=(0, 1e6),
     )  # fmt: skip
-
-    def conflicts(self) -> Iterator[str]:
-        for name, month_day in (("start", self.start), *(("peak_season", day) for day in self.peak_season)):
-            try:
-                day_of_year(month_day)
-            except InputError as error:
-                yield f"{name}: {error}"

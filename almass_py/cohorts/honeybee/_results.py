@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from almass_py.cohorts._results import Columns, by_day, stacked
+from almass_py.cohorts.honeybee._climate import between
 from almass_py.cohorts.honeybee._parameters import HoneybeeParameters
-from almass_py.core import Chart, day_of_year, spell_day
-
-Columns = dict[str, NDArray[Any]]
+from almass_py.core import spell_day
 
 
 class Record(NamedTuple):
@@ -32,11 +32,14 @@ class Record(NamedTuple):
     census: int
 
 
-ENDPOINTS = {
-    "peak_colony_size": "Peak colony size (adult bees)",
+WORKER_ENDPOINTS = {
     "most_workers": "Most workers on any day",
     "final_workers": "Workers on 31 December",
     "fewest_workers": "Fewest workers on any day",
+}
+ENDPOINTS = {
+    "peak_colony_size": "Peak colony size (adult bees)",
+    **WORKER_ENDPOINTS,
     "eggs_laid": "Eggs laid",
     "drone_egg_share": "Share of eggs that are drones",
 }
@@ -48,10 +51,6 @@ SUMMARY_LABELS = {
     "collapse_year": "Year of collapse",
     "collapse_day": "Day of collapse (day of year)",
 }
-
-
-def by_day(title: str, y_label: str, series: Mapping[str, str], table: str = "daily", **options: Any) -> Chart:
-    return Chart(title, table, "day", "Date", y_label, series, **options)
 
 
 CHARTS = (
@@ -78,8 +77,7 @@ def tabulate(records: Sequence[Record], parameters: HoneybeeParameters) -> dict[
     rows = [
         _year_row({name: column[daily["year"] == year] for name, column in daily.items()}, parameters) for year in years
     ]
-    annual = {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ["year"])}
-    return {"daily": pd.DataFrame(daily, copy=False), "annual": pd.DataFrame(annual, copy=False)}
+    return {"daily": pd.DataFrame(daily, copy=False), "annual": stacked(rows)}
 
 
 def _daily_columns(records: Sequence[Record]) -> Columns:
@@ -108,9 +106,7 @@ def _year_row(days: Columns, parameters: HoneybeeParameters) -> dict[str, Any]:
         "year": days["year"][0],
         "peak_colony_size": days["colony_size"][peak],
         "peak_day": days["day"][peak],
-        "most_workers": days["workers"].max(),
-        "final_workers": days["workers"][-1],
-        "fewest_workers": days["workers"].min(),
+        **worker_figures(days["workers"]),
         "eggs_laid": eggs,
         "drone_egg_share": drone_eggs / eggs if eggs else 0.0,
         "sperm_used": days["sperm_used"][-1],
@@ -118,11 +114,13 @@ def _year_row(days: Columns, parameters: HoneybeeParameters) -> dict[str, Any]:
     }
 
 
+def worker_figures(workers: NDArray[np.float64]) -> dict[str, float]:
+    return dict(zip(WORKER_ENDPOINTS, map(float, (workers.max(), workers[-1], workers.min())), strict=True))
+
+
 def _peak_index(days: Columns, parameters: HoneybeeParameters) -> int:
     """The largest census of the peak season. A year without one gives its largest day."""
-    first, last = map(day_of_year, parameters.peak_season)
-    begun, not_over = days["day"] >= first, days["day"] <= last
-    counted = (days["census"] == 1) & (begun & not_over if first <= last else begun | not_over)
+    counted = (days["census"] == 1) & between(*parameters.peak_season)[days["day"] - 1]
     return int(np.argmax(np.where(counted | ~counted.any(), days["colony_size"], -1)))
 
 
@@ -135,9 +133,7 @@ def summarise(tables: Mapping[str, pd.DataFrame], parameters: HoneybeeParameters
         "peak_colony_size": float(annual["peak_colony_size"][best]),
         "peak_year": int(annual["year"][best]),
         "peak_day": int(annual["peak_day"][best]),
-        "most_workers": float(annual["most_workers"].max()),
-        "final_workers": float(annual["final_workers"][-1]),
-        "fewest_workers": float(annual["fewest_workers"].min()),
+        **worker_figures(tables["daily"]["workers"].to_numpy()),
         "eggs_laid": eggs,
         "drone_egg_share": float(annual["drone_egg_share"] @ annual["eggs_laid"]) / eggs if eggs else 0.0,
         "sperm_used": float(annual["sperm_used"][-1]),

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from almass_py.cohorts._results import Columns, stacked
 from almass_py.cohorts.leaf_beetle import _results
 from almass_py.cohorts.leaf_beetle._fields import Fields
 from almass_py.cohorts.leaf_beetle._parameters import LeafBeetleParameters
-from almass_py.cohorts.leaf_beetle._season import Columns, Season
+from almass_py.cohorts.leaf_beetle._season import Season
 from almass_py.cohorts.leaf_beetle._temperature import CLIMATES, season_temperatures
 from almass_py.core import Simulation, day_of_year
 from almass_py.species import Environment, Species
@@ -34,6 +35,7 @@ class LeafBeetleManager(Species):
     endpoints = _results.ENDPOINTS
     summary_labels = _results.SUMMARY_LABELS
     charts = _results.CHARTS
+    summary = staticmethod(_results.summarise)
 
     parameters: LeafBeetleParameters
 
@@ -107,19 +109,10 @@ class LeafBeetleManager(Species):
                 self.notices.append(f"{name} has no effect: {why}.")
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {name: _stacked(years) for name, years in self._rows.items()}
-
-    @classmethod
-    def summary(cls, tables: Mapping[str, pd.DataFrame], parameters: LeafBeetleParameters) -> dict[str, Any]:
-        return _results.summarise(tables["annual"])
+        return {name: stacked(years) for name, years in self._rows.items()}
 
     def state(self) -> dict[str, NDArray[Any]]:
         return {"spring_adults": np.array([self.spring_adults])}
 
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
         self.spring_adults = float(state["spring_adults"][0])
-
-
-def _stacked(years: list[Columns]) -> pd.DataFrame:
-    names = years[0] if years else ()
-    return pd.DataFrame({name: np.hstack([year[name] for year in years]) for name in names})

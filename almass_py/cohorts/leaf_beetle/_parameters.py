@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any, ClassVar, Literal
 
-from almass_py.core import Parameters, Problems, day_of_year, declare
+from almass_py.cohorts._dates import ParametersWithDates
+from almass_py.core import day_of_year, declare
 
 STANDARD_RUN = "Ruesink (1972), standard run"
 MODEL = "Ruesink (1972), description of the model"
@@ -51,7 +52,7 @@ def _threshold(slope: float, offset: float, stage: str) -> Any:
     return declare(offset / slope, "°F", meaning, source=f"{LISTING}: {offset} / {slope}", within=(32, 90))
 
 
-class LeafBeetleParameters(Parameters):
+class LeafBeetleParameters(ParametersWithDates):
     """The defaults are the standard run of the refined model."""
 
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
@@ -186,19 +187,13 @@ class LeafBeetleParameters(Parameters):
             yield "wheat_acres and oats_acres are both 0. Give the beetles some grain."
         if self.oviposition_ceiling < self.oviposition_threshold:
             yield "oviposition_ceiling is below oviposition_threshold. Raise the first or lower the second."
-        yield from self._date_problems()
+        yield from list(super().conflicts()) or self._dates_out_of_order()
 
-    def _date_problems(self) -> Iterator[str]:
-        unreadable, days = Problems(), {}
-        for name in (*_SEASON_DATES, "spray_date"):
-            if (date := getattr(self, name)) is not None:
-                with unreadable.collect(name):
-                    days[name] = day_of_year(date)
-        yield from unreadable.found
-        in_order = pairwise(_SEASON_DATES)
-        for early, late in (*in_order, ("season_start", "spray_date"), ("spray_date", "season_end")):
-            if early in days and late in days and days[early] > days[late]:
-                yield f"{early} ({getattr(self, early)}) is after {late} ({getattr(self, late)}). Move one of them."
+    def _dates_out_of_order(self) -> Iterator[str]:
+        for early, late in (*pairwise(_SEASON_DATES), ("season_start", "spray_date"), ("spray_date", "season_end")):
+            first, last = getattr(self, early), getattr(self, late)
+            if first and last and day_of_year(first) > day_of_year(last):
+                yield f"{early} ({first}) is after {late} ({last}). Move one of them."
 
     def season_index(self, date: str) -> int:
         """The place of a date in an array over the season."""

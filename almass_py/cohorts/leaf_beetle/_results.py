@@ -1,10 +1,12 @@
 """What a leaf beetle run reports: its headline figures and charts."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
+from almass_py.cohorts._results import by_day
 from almass_py.core import Chart
 
 ENDPOINTS = {
@@ -21,28 +23,19 @@ _DATES = {
 }
 SUMMARY_LABELS = ENDPOINTS | _DATES
 CHARTS = (
-    Chart(
+    by_day(
         "Larval density",
-        "daily",
-        "day",
-        "Date",
         "Larvae per ft²",
         {"larvae_per_ft2": "All grain", "wheat_larvae_per_ft2": "Wheat", "oats_larvae_per_ft2": "Oats"},
         caption="Warm and cool days make the curve rough, as in Figure 4 of the thesis.",
     ),
-    Chart(
+    by_day(
         "Immature stages",
-        "daily",
-        "day",
-        "Date",
         "Individuals in the region",
         {"egg": "Eggs", **{f"instar_{n}": f"Instar {n}" for n in range(1, 5)}, "pupa": "Pupae"},
     ),
-    Chart(
+    by_day(
         "Adults",
-        "daily",
-        "day",
-        "Date",
         "Beetles in the region",
         {
             "adults_waiting": "Spring, waiting for oats",
@@ -64,9 +57,9 @@ CHARTS = (
 )
 
 
-def summarise(annual: pd.DataFrame) -> dict[str, Any]:
+def summarise(tables: Mapping[str, pd.DataFrame], parameters: Any) -> dict[str, Any]:
     """The figures of the last year. A date on which nothing happened is None."""
-    last = dict(zip(annual.columns, annual.to_numpy(float)[-1].tolist(), strict=True))
+    last = tables["annual"].iloc[-1].to_dict()
     dates = {name: None if math.isnan(last[name]) else int(last[name]) for name in _DATES}
     finding = (
         f"In year {last['year']:.0f}, {last['spring_adults']:,.0f} spring adults lay "

@@ -1,19 +1,17 @@
 """One season, from the spring adults to next spring's, and its rows of the result tables."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from almass_py.cohorts._results import Columns
 from almass_py.cohorts.leaf_beetle._fields import CROPS, DENSITY_CLASSES, Fields, per_square_foot
 from almass_py.cohorts.leaf_beetle._generation import INSTAR_1, INSTAR_4, LARVAE, STAGES, SUMMER_ADULT, Generation
 from almass_py.cohorts.leaf_beetle._parameters import LeafBeetleParameters
 from almass_py.cohorts.leaf_beetle._spring_adults import OATS, WAITING, WHEAT, spring_season
 from almass_py.cohorts.leaf_beetle._temperature import Floats, Temperatures
 from almass_py.core import day_of_year
-
-Columns = dict[str, Any]
 
 
 class Season:

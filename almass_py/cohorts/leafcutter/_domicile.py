@@ -1,18 +1,10 @@
 """The tunnels that no female holds, and how females choose among them (the thesis's section III C-1)."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from almass_py.cohorts.leafcutter._brood import Brood, DevelopingBrood, Emergence
 from almass_py.cohorts.leafcutter._parameters import CAPACITIES, LeafcutterParameters
 from almass_py.cohorts.leafcutter._weeks import Week
-
-
-class Choice(NamedTuple):
-    """What a round of seekers found: empty tunnels by capacity, and inactive ones to finish as they are."""
-
-    empty: list[float]
-    uncleaned: float
 
 
 class Domicile:
@@ -76,8 +68,11 @@ class Domicile:
         """Daughters are laid first, in the innermost cells (Table 3)."""
         return min(cells, self.parameters.innermost_females[capacity - 2])
 
-    def select(self, seekers: float) -> Choice:
-        """Seekers choose between open and inactive tunnels, then among the open ones by capacity."""
+    def select(self, seekers: float) -> tuple[list[float], float]:
+        """Seekers choose between open and inactive tunnels, then among the open ones by capacity.
+
+        Returns the empty tunnels that they found, by capacity, and the inactive ones that they finish as they are.
+        """
         parameters = self.parameters
         preferences = parameters.capacity_preferences
         acceptable = sum(tunnels for tunnels, liked in zip(self.open, preferences, strict=True) if liked)
@@ -89,7 +84,7 @@ class Domicile:
         self.open = [before - taken for before, taken in zip(self.open, empty, strict=True)]
         if to_inactive:
             self._reoccupy(to_inactive / inactive, empty)
-        return Choice(empty, to_inactive * (1 - parameters.cleaned_share))
+        return empty, to_inactive * (1 - parameters.cleaned_share)
 
     def _reoccupy(self, share: float, empty: list[float]) -> None:
         """Cleaned tunnels join `empty`. Of the rest, diapause ones are completed and the others emerge as before."""

@@ -58,15 +58,15 @@ class Females:
         """One round: all seekers choose together. Those who fill their new tunnel make up the next round."""
         seekers, self._seekers = self._seekers, defaultdict(float)
         total = sum(seekers.values())
-        choice = domicile.select(total)
-        unplaced = total - sum(choice.empty) - choice.uncleaned
+        empty, uncleaned = domicile.select(total)
+        unplaced = total - sum(empty) - uncleaned
         unplaced = unplaced if unplaced > _ROUNDING * total else 0.0
         self.turned_away += unplaced
         # Finishing another female's tunnel takes the rest of the week.
-        self.without_tunnel += unplaced + choice.uncleaned
+        self.without_tunnel += unplaced + uncleaned
         for eggs, females in seekers.items():
             share = females / total
             self.eggs_forgone += unplaced * share * eggs
-            for capacity, tunnels in zip(CAPACITIES, choice.empty, strict=True):
+            for capacity, tunnels in zip(CAPACITIES, empty, strict=True):
                 if tunnels:
                     self._lay(tunnels * share, eggs, capacity, 0, domicile)

@@ -1,11 +1,8 @@
 """The leafcutter bee's week, which is played out on its first day."""
 
-from collections.abc import Mapping
-from typing import Any
-
-import numpy as np
 import pandas as pd
 
+from almass_py.cohorts._results import stacked
 from almass_py.cohorts.leafcutter import _results
 from almass_py.cohorts.leafcutter._parameters import LeafcutterParameters
 from almass_py.cohorts.leafcutter._season import Season
@@ -33,6 +30,7 @@ class LeafcutterManager(Species):
     endpoints = _results.ENDPOINTS
     summary_labels = _results.SUMMARY_LABELS
     charts = _results.CHARTS
+    summary = staticmethod(_results.summarise)
 
     parameters: LeafcutterParameters
 
@@ -84,13 +82,4 @@ class LeafcutterManager(Species):
         self._season = Season(self.parameters, weeks_of(self._season_year, self.environment, self.parameters))
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {name: _frame(rows) for name, rows in self._rows.items()}
-
-    @classmethod
-    def summary(cls, tables: Mapping[str, pd.DataFrame], parameters: LeafcutterParameters) -> dict[str, Any]:
-        return _results.summarise(tables["annual"])
-
-
-def _frame(rows: list[dict[str, float]]) -> pd.DataFrame:
-    names = rows[0] if rows else ["year"]
-    return pd.DataFrame({name: np.array([row[name] for row in rows]) for name in names}, copy=False)
+        return {name: stacked(rows) for name, rows in self._rows.items()}

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from almass_py.core import DAYS_PER_YEAR, InputError, Parameters, day_of_year, declare
+from almass_py.cohorts._dates import ParametersWithDates
+from almass_py.core import DAYS_PER_YEAR, day_of_year, declare
 
 CAPACITIES = range(1, 8)  # cells that a tunnel can hold; a list by capacity has capacity c at index c - 1
 ByCapacity = tuple[float, float, float, float, float, float, float]
@@ -15,7 +16,7 @@ _PROPOSED = "proposed by Stark 1983, chapter VI"
 _SURVIVAL_THRESHOLDS = (0.0, 0.02, 0.04, 0.08, 0.10, 0.12, 0.14)
 
 
-class LeafcutterParameters(Parameters):
+class LeafcutterParameters(ParametersWithDates):
     """Management, the bees' biology, the crop, and the changes that the author proposed."""
 
     # The four management tactics
@@ -196,7 +197,7 @@ class LeafcutterParameters(Parameters):
         return day_of_year(self.season_start) + 7 * (week - 1)
 
     def conflicts(self) -> Iterator[str]:
-        yield from self._season_conflicts()
+        yield from list(super().conflicts()) or self._season_conflicts()
         for name in ("last_emergence_summer", "last_emergence_standard", "last_emergence_delayed"):
             if getattr(self, name) < self.first_emergence:
                 yield f"{name} ({getattr(self, name):g}) is below first_emergence ({self.first_emergence:g}). Raise it."
@@ -210,11 +211,7 @@ class LeafcutterParameters(Parameters):
                 yield f"{name} is empty. Give a value for each week from week 1."
 
     def _season_conflicts(self) -> Iterator[str]:
-        try:
-            first, last = self.first_day_of(self.season_weeks.start), self.first_day_of(self.season_weeks.stop) - 1
-        except InputError as error:
-            yield f"season_start: {error}"
-            return
+        first, last = self.first_day_of(self.season_weeks.start), self.first_day_of(self.season_weeks.stop) - 1
         if first < 1 or last > DAYS_PER_YEAR:
             yield (
                 f"season_start, delay_weeks and bee_lead_weeks give a season from day {first} to day {last}. "

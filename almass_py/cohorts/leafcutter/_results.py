@@ -70,8 +70,9 @@ CHARTS = (
 )
 
 
-def summarise(annual: pd.DataFrame) -> dict[str, Any]:
+def summarise(tables: Mapping[str, pd.DataFrame], parameters: Any) -> dict[str, Any]:
     """The figures of the season, or their means over several."""
+    annual = tables["annual"]
     means = dict(zip(annual.columns, annual.to_numpy(float).mean(axis=0).tolist(), strict=True))
     opening = "In one season" if len(annual) == 1 else f"In the mean of {len(annual)} seasons"
     finding = (

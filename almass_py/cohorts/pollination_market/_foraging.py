@@ -25,13 +25,14 @@ _DAY = np.dtype([(name, float) for name in DAILY_RECORD])
 
 
 class Bees(NamedTuple):
-    period_hours: float
-    night_hours: float
-    periods: int
+    """The parameters that the kernels read."""
+
+    foraging_hours: float
+    periods_per_day: int
     trip_hours: float
     landing_hours: float
     sucking_hours: float
-    capacity: float
+    bee_capacity: float
     minoring: float
     persistence: float
 
@@ -54,17 +55,7 @@ class Season:
 
     def forage(self) -> None:
         given = self._parameters
-        bees = Bees(
-            period_hours=given.foraging_hours / given.periods_per_day,
-            night_hours=24 - given.foraging_hours,
-            periods=given.periods_per_day,
-            trip_hours=given.trip_hours,
-            landing_hours=given.landing_hours,
-            sucking_hours=given.sucking_hours,
-            capacity=given.bee_capacity,
-            minoring=given.minoring,
-            persistence=given.persistence,
-        )
+        bees = Bees(*(getattr(given, name) for name in Bees._fields))
         days = np.zeros((given.season_days, len(self._flowers)), _DAY)
         self.highest_removal = _forage(self._flowers, bees, _bees_per_open_flower(given), days)
         self.days[:, self._present] = days
@@ -88,9 +79,10 @@ def _bees_per_open_flower(parameters: PollinationMarketParameters) -> Floats:
 def _forage(flowers: Table, bees: Bees, bees_per_flower: Floats, days: Table) -> float:
     """Fill `days`, and return the highest share of a nectar crop that the bees asked for in one period."""
     highest_removal = 0.0
+    period_hours, night_hours = bees.foraging_hours / bees.periods_per_day, 24 - bees.foraging_hours
     for day in range(len(days)):
-        for period in range(bees.periods):
-            hours = bees.period_hours if period < bees.periods - 1 else _NIGHT_RATE * bees.night_hours
+        for period in range(bees.periods_per_day):
+            hours = period_hours if period < bees.periods_per_day - 1 else _NIGHT_RATE * night_hours
             richest = 0.0
             for flower in flowers:
                 richest = max(richest, flower.crop)
@@ -110,12 +102,12 @@ def _forage(flowers: Table, bees: Bees, bees_per_flower: Floats, days: Table) ->
 @kernel
 def _visit(flower: Row, bees: Bees, bees_per_flower: float, today: Row) -> float:
     """Record a period, and return its visits per flower (eq. 7). A bout's first brings no pollen (eqs. 8 and 11)."""
-    hours = bees.trip_hours * flower.crop + bees.capacity * (bees.landing_hours + bees.sucking_hours * flower.crop)
-    visits_per_unit_carried = bees_per_flower * flower.attention * bees.period_hours / hours
-    today.effective_visits += visits_per_unit_carried * max(bees.capacity - flower.crop, 0.0)
-    today.bee_share += flower.attention * flower.share * (1 / bees.periods)
-    today.nectar_crop += flower.crop * (1 / bees.periods)
-    return visits_per_unit_carried * bees.capacity
+    hours = bees.trip_hours * flower.crop + bees.bee_capacity * (bees.landing_hours + bees.sucking_hours * flower.crop)
+    visits_per_unit_carried = bees_per_flower * flower.attention * (bees.foraging_hours / bees.periods_per_day) / hours
+    today.effective_visits += visits_per_unit_carried * max(bees.bee_capacity - flower.crop, 0.0)
+    today.bee_share += flower.attention * flower.share * (1 / bees.periods_per_day)
+    today.nectar_crop += flower.crop * (1 / bees.periods_per_day)
+    return visits_per_unit_carried * bees.bee_capacity
 
 
 @kernel

@@ -38,6 +38,7 @@ class PollinationMarketManager(Species):
     endpoints = _results.ENDPOINTS
     summary_labels = _results.SUMMARY_LABELS
     charts = _results.CHARTS
+    summary = staticmethod(_results.summarise)
 
     parameters: PollinationMarketParameters
     _season: Season
@@ -105,10 +106,6 @@ class PollinationMarketManager(Species):
                 **{name: column.ravel() for name, column in values.items()},
             }
         )
-
-    @classmethod
-    def summary(cls, tables: Mapping[str, pd.DataFrame], parameters: PollinationMarketParameters) -> dict[str, Any]:
-        return _results.summarise(tables["annual"], parameters)
 
     @classmethod
     def closing_notices(cls, summary: Mapping[str, Any]) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """What a run of the market reports: its headline figures and charts."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -34,9 +35,9 @@ CHARTS = (
 )
 
 
-def summarise(annual: pd.DataFrame, parameters: PollinationMarketParameters) -> dict[str, Any]:
+def summarise(tables: Mapping[str, pd.DataFrame], parameters: PollinationMarketParameters) -> dict[str, Any]:
     """The shares that the last year leaves, and whether they are steady."""
-    last = dict(zip(annual.columns, annual.to_numpy(float)[-1].tolist(), strict=True))
+    last = tables["annual"].iloc[-1].to_dict()
     shares = [last[f"share_{number}"] for number in range(1, parameters.species_count + 1)]
     converged, year = last["change"] <= parameters.steady_tolerance, int(last["year"])
     return {

@@ -7,14 +7,13 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.cohorts.honeybee._hive import _results
+from almass_py.cohorts._results import Columns, by_day
 from almass_py.cohorts.honeybee._hive._manager import ColonyManager
 from almass_py.cohorts.honeybee._hive._parameters import ColonyParameters
 from almass_py.cohorts.honeybee._hive._problems import apiary_problems
 from almass_py.cohorts.honeybee._hive._range import TASTES, Sources, Surroundings
 from almass_py.cohorts.honeybee._hive._state import CREWS_ON_A_MAP, MG_PER_KG, Floats
 from almass_py.cohorts.honeybee._hive._trips import Spraying
-from almass_py.cohorts.honeybee._results import by_day
 from almass_py.core import Chart, Simulation
 from almass_py.landscape import Farmland, Place, Point, Tastes
 from almass_py.species import Environment
@@ -115,7 +114,7 @@ class ApiaryManager(ColonyManager):
             self.notices.append(f"apiary: in year {year} it finds no {apiary.beside}, and stands in the map's middle.")
         return middle
 
-    def _year_so_far(self, last_day: int) -> dict[str, _results.Columns]:
+    def _year_so_far(self, last_day: int) -> dict[str, Columns]:
         if not (tables := super()._year_so_far(last_day)):
             return tables
         daily, annual = tables["daily"], tables["annual"]
@@ -135,7 +134,7 @@ class ApiaryManager(ColonyManager):
         self._keep_food_map(*traced)
         return tables | {"diet": self._diet(*traced)}
 
-    def _diet(self, sugar_kg: Floats, pollen_kg: Floats) -> _results.Columns:
+    def _diet(self, sugar_kg: Floats, pollen_kg: Floats) -> Columns:
         names = np.array(self._season.habitats.names, object)
         sugar, pollen = (np.bincount(self._season.cover, kg, len(names)) for kg in (sugar_kg, pollen_kg))
         used = sugar + pollen > 0
@@ -167,5 +166,5 @@ class ApiaryManager(ColonyManager):
         return round(self._books[stage][self.calendar.day - 2])
 
 
-def _mean(by_day: Floats, weights: Floats) -> Floats:
-    return np.array([by_day @ weights / weights.sum() if weights.any() else 0.0])
+def _mean(by_day: Floats, weights: Floats) -> float:
+    return float(by_day @ weights / weights.sum()) if weights.any() else 0.0

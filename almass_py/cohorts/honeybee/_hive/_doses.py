@@ -32,14 +32,8 @@ def dose_class(ng: float) -> int:
     return min(1 + int(math.log10(ng / _LEAST_NG) * _CLASSES_PER_DECADE), DOSE_CLASSES - 1) if ng > _LEAST_NG else 0
 
 
-def with_the_living(doses: NDArray[np.float64], bodies: Rows, bees: NDArray[np.float64]) -> NDArray[np.float64]:
-    doses = doses.copy()
-    _book_the_living(doses, bodies, bees)
-    return doses
-
-
 @kernel
-def _book_the_living(doses: NDArray[np.float64], bodies: Rows, bees: NDArray[np.float64]) -> None:
+def book_the_living(doses: NDArray[np.float64], bodies: Rows, bees: NDArray[np.float64]) -> None:
     for age in range(len(bees)):
         for crew in range(1, bees.shape[1]):  # after the drones
             book_workers(doses, bodies[age, crew], bees[age, crew])

@@ -9,8 +9,6 @@ from almass_py.cohorts.honeybee._hive._state import (
     CAPPING,
     DRONES,
     HATCHING,
-    IN_NECTAR,
-    IN_POLLEN,
     MG_PER_KG,
     POLLEN,
     SUGAR,
@@ -40,8 +38,8 @@ def gather_and_eat(hive: Hive, rules: Row, day: Row, outdoors: Outdoors, book: R
     book.pollen_met = book.pollen_eaten / pollen_need if pollen_need > 0 else 1.0
     book.fresh_nectar_share = nectar / max(sugar, book.sugar_eaten) if nectar > 0 else 0.0
     for substance, residue in enumerate(residues):
-        with_sugar = nectar * outdoors.food[IN_NECTAR, substance] + _in_syrup(outdoors, syrup, substance)
-        with_pollen = pollen * outdoors.food[IN_POLLEN, substance]
+        with_sugar = nectar * outdoors.food[SUGAR, substance] + _in_syrup(outdoors, syrup, substance)
+        with_pollen = pollen * outdoors.food[POLLEN, substance]
         residue.in_sugar_eaten = _mix(hive, SUGAR, substance, sugar, with_sugar, book.sugar_eaten, rules, residue)
         residue.in_pollen_eaten = _mix(hive, POLLEN, substance, pollen, with_pollen, book.pollen_eaten, rules, residue)
     hive.stores[SUGAR] = max(0.0, hive.stores[SUGAR] + sugar - book.sugar_eaten)

@@ -1,33 +1,26 @@
 """A colony with stores on the engine: its years, its queen, its records and its state."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from almass_py.cohorts._results import Columns, stacked
 from almass_py.cohorts.honeybee._climate import CLIMATES
 from almass_py.cohorts.honeybee._hive import _results, _unknowns
 from almass_py.cohorts.honeybee._hive._day import live_day
-from almass_py.cohorts.honeybee._hive._doses import dose_columns, start_again, with_the_living
+from almass_py.cohorts.honeybee._hive._doses import book_the_living, dose_columns, start_again
 from almass_py.cohorts.honeybee._hive._parameters import ColonyParameters
 from almass_py.cohorts.honeybee._hive._poisoning import Toxicity
 from almass_py.cohorts.honeybee._hive._problems import colony_problems
-from almass_py.cohorts.honeybee._hive._state import (
-    BOOK,
-    ONE_CREW,
-    RESIDUE_BOOK,
-    Hive,
-    Outdoors,
-    rules_from,
-)
+from almass_py.cohorts.honeybee._hive._state import BOOK, ONE_CREW, RESIDUE_BOOK, Hive, Outdoors, rules_from
 from almass_py.cohorts.honeybee._hive._trips import TRIP_CLASSES
 from almass_py.cohorts.honeybee._hive._year import add_beekeeper, days_of, sugar_offered
 from almass_py.cohorts.honeybee._queen import laying_potential
-from almass_py.core import DAYS_PER_YEAR, Simulation, Unknown, day_of_year, generator
-from almass_py.pesticides import HONEY_BEE, pesticide_unknowns, sublethal_table, toxicity_table
+from almass_py.core import DAYS_PER_YEAR, Simulation, day_of_year, generator
+from almass_py.pesticides import HONEY_BEE, sublethal_table, toxicity_table
 from almass_py.species import Environment, Species
 
 _MOST_REFUSED = 0.1
@@ -57,6 +50,10 @@ class ColonyManager(Species):
     endpoints = _results.ENDPOINTS
     summary_labels = _results.SUMMARY_LABELS
     charts = _results.CHARTS
+    summary = staticmethod(_results.summarise)
+    problems = staticmethod(colony_problems)
+    unknowns = staticmethod(_unknowns.unknowns)
+    blind_spots = staticmethod(_unknowns.blind_spots)
     crews: ClassVar[tuple[float, ...]] = ONE_CREW
 
     parameters: ColonyParameters
@@ -78,29 +75,14 @@ class ColonyManager(Species):
             np.zeros((TRIP_CLASSES, count)),
             np.zeros(len(in_feeders)),
             np.reshape(in_feeders, (len(in_feeders), count)).astype(float),
+            np.zeros((len(self._hive.crews), 2, count)),
         )
-        self._met = np.zeros((len(self._hive.crews), 2, count))
         self._rules = rules_from(parameters, risk=self._luck("foragers' risk"))
         self._fertility = self._luck("queen")
         self._queen_age_days = -1  # until the hive is stocked
         self._start = day_of_year(parameters.start)
         self._year: int | None = None
-        self._closed: dict[str, list[_results.Columns]] = defaultdict(list)
-
-    @classmethod
-    def problems(cls, parameters: ColonyParameters, environment: Environment) -> Iterator[str]:
-        return colony_problems(parameters, environment)
-
-    @classmethod
-    def unknowns(
-        cls, parameters: ColonyParameters, applications: Sequence[Any], substances: Mapping[str, Any]
-    ) -> Iterator[Unknown]:
-        yield from _unknowns.foraging_unknowns(parameters, applications)
-        yield from pesticide_unknowns(applications, substances, HONEY_BEE)
-
-    @classmethod
-    def blind_spots(cls, parameters: ColonyParameters) -> Iterator[str]:
-        return _unknowns.blind_spots(parameters)
+        self._closed: list[dict[str, Columns]] = []  # the tables of each year
 
     def _luck(self, of_what: str, *year: int) -> float:
         """A factor by which this replicate's colony differs from the typical one. Its control has the same."""
@@ -126,16 +108,14 @@ class ColonyManager(Species):
         self._eggs[today] *= laying_potential(self.parameters.max_eggs_per_day, self._queen_age_days) * self._fertility
         self._outdoors.feeders[:] = self._sugar_offered[today]
         live_day(
-            self._hive, self._rules, self._days, self._outdoors, self._toxicity, self._books, self._residues,
-            self._met, today,
-        )  # fmt: skip
+            self._hive, self._rules, self._days, self._outdoors, self._toxicity, self._books, self._residues, today
+        )
         self._queen_age_days += 1
 
     def do_last(self) -> None:
         """On 31 December, close the year's books."""
         if self.calendar.day == DAYS_PER_YEAR:
-            for name, columns in self._year_so_far(DAYS_PER_YEAR).items():
-                self._closed[name].append(columns)
+            self._closed.append(self._year_so_far(DAYS_PER_YEAR))
             if self._books["sugar_refused"].sum() > _MOST_REFUSED * self._sugar_offered.sum():
                 self.notices.append(_REFUSED)
             start_again(self._hive.doses, self._hive.bodies)
@@ -151,31 +131,24 @@ class ColonyManager(Species):
         self._books = np.zeros(DAYS_PER_YEAR, BOOK)
         self._residues = np.zeros((DAYS_PER_YEAR, len(self._substances)), RESIDUE_BOOK)
 
-    def _year_so_far(self, last_day: int) -> dict[str, _results.Columns]:
+    def _year_so_far(self, last_day: int) -> dict[str, Columns]:
         year = self.calendar.year
         kept = slice(self._start - 1 if year == 1 else 0, last_day)
         if year < 1 or kept.start >= last_day:
             return {}
         daily = _results.daily_columns(year, self._days, self._books, self._residues, kept)
         ledger = _results.ledger_columns(daily, self._books[kept])
-        tables = {"daily": daily, "ledger": ledger, "annual": _results.annual_columns(daily, ledger)}
+        tables = {"daily": daily, "ledger": ledger, "annual": _results.annual_row(daily, ledger)}
         if self._substances:
             of_days = self._books[kept], self._residues[kept]
             tables["residues"] = _results.residue_columns(daily, *of_days, self._substances)
-            doses = with_the_living(self._hive.doses, self._hive.bodies, self._hive.bees)
+            book_the_living(doses := self._hive.doses.copy(), self._hive.bodies, self._hive.bees)
             tables["daily_doses"] = dose_columns(year, doses, self._substances, *of_days)
         return tables
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        unfinished = self._year_so_far(self.calendar.day - 1)
-        return {
-            name: _results.joined([*self._closed.get(name, ()), *filter(None, [unfinished.get(name)])])
-            for name in self._closed | unfinished
-        }
-
-    @classmethod
-    def summary(cls, tables: Mapping[str, pd.DataFrame], parameters: ColonyParameters) -> dict[str, Any]:
-        return _results.summarise(tables)
+        years = list(filter(None, [*self._closed, self._year_so_far(self.calendar.day - 1)]))
+        return {name: stacked([year[name] for year in years]) for name in years[0]} if years else {}
 
     def state(self) -> dict[str, NDArray[Any]]:
         return {

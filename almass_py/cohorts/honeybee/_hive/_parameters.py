@@ -1,9 +1,10 @@
 """The parameters of the preset `assessment`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from almass_py.core import InputError, Parameters, day_of_year, declare
+from almass_py.cohorts._dates import ParametersWithDates
+from almass_py.core import declare
 
 _BEEPOP = "DeGrandi-Hoffman et al. 1989"
 _BEEREX = "US EPA BeePop+ 0.3.0"
@@ -16,7 +17,7 @@ Monthly = tuple[float, float, float, float, float, float, float, float, float, f
 MONTHLY = ("laying_season", "foraging_season", "nectar_season", "winter_bee_season")
 
 
-class ColonyParameters(Parameters):
+class ColonyParameters(ParametersWithDates):
     """The colony's work, food and deaths, its beekeeper, and how it meets a map and a pesticide."""
 
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"assessment": {}}
@@ -204,12 +205,3 @@ class ColonyParameters(Parameters):
         source="imidacloprid lasted seven months in honey (Meikle et al. 2016)", within=(0.01, 1e6),
     )
     # fmt: on
-
-    def conflicts(self) -> Iterator[str]:
-        dated = {"start": (self.start,), "harvest_days": self.harvest_days, "winter_feeding": self.winter_feeding}
-        for name, days in dated.items():
-            for day in days:
-                try:
-                    day_of_year(day)
-                except InputError as error:
-                    yield f"{name}: {error}"

@@ -8,10 +8,9 @@ from almass_py.cohorts.honeybee._hive._state import (
     CAPPING,
     DRONES,
     HATCHING,
-    IN_NECTAR,
     LONGEST_LIFE,
+    SUGAR,
     WORKERS,
-    Floats,
     Hive,
     Outdoors,
 )
@@ -42,12 +41,12 @@ def kill(hive: Hive, age: int, group: int, left: float) -> float:
 
 @kernel
 def poison_adults(
-    hive: Hive, rules: Row, day: Row, outdoors: Outdoors, toxicity: Toxicity, book: Row, residues: Rows, met: Floats
+    hive: Hive, rules: Row, day: Row, outdoors: Outdoors, toxicity: Toxicity, book: Row, residues: Rows
 ) -> None:
     """Each cohort takes the day's doses. Damage goes on through days without any."""
     if len(residues) == 0:
         return
-    _send_crews(hive, outdoors, book, met)
+    _send_crews(hive, outdoors, book)
     for age in range(LONGEST_LIFE):
         for group in range(hive.bees.shape[1]):
             if hive.bees[age, group] == 0:
@@ -58,10 +57,10 @@ def poison_adults(
                 if group == DRONES:
                     oral = drone_sugar(rules, day) * book.sugar_met * residue.in_sugar_eaten
                 else:
-                    richer = met[group, _NECTAR, substance] - outdoors.food[IN_NECTAR, substance]
+                    richer = outdoors.met[group, _NECTAR, substance] - outdoors.food[SUGAR, substance]
                     oral = _oral_dose(foraging, nursing, richer, rules, day, book, residue)
                 residue.eaten += hive.bees[age, group] * oral
-                contact = foraging * met[group, _CONTACT, substance]
+                contact = foraging * outdoors.met[group, _CONTACT, substance]
                 take_doses(bodies[substance], oral, contact, 0.0)
                 harm = toxicity.sublethal[substance]
                 impairments[substance] = impairment_after(impairments[substance], harm, oral, contact)
@@ -86,8 +85,9 @@ def _oral_dose(foraging: float, nursing: float, richer: float, rules: Row, day: 
 
 
 @kernel
-def _send_crews(hive: Hive, outdoors: Outdoors, book: Row, met: Floats) -> None:
+def _send_crews(hive: Hive, outdoors: Outdoors, book: Row) -> None:
     """Share out the day's trips among the crews, in order. When one crew dies, the next takes over its flowers."""
+    met = outdoors.met
     met[:] = 0
     start = 0.0
     for crew in range(WORKERS, hive.bees.shape[1]):

@@ -5,46 +5,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from almass_py.cohorts.honeybee._hive._state import FULL_DAY_HOURS, MG_PER_KG, Floats
-from almass_py.cohorts.honeybee._results import by_day
-from almass_py.core import DAYS_PER_YEAR, spell_day
+from almass_py.cohorts._results import Columns, by_day
+from almass_py.cohorts.honeybee._climate import DAYS
+from almass_py.cohorts.honeybee._hive import _state
+from almass_py.cohorts.honeybee._hive._parameters import ColonyParameters
+from almass_py.cohorts.honeybee._hive._state import FOOD_FLOWS, FULL_DAY_HOURS, MG_PER_KG, Floats
+from almass_py.cohorts.honeybee._results import WORKER_ENDPOINTS, worker_figures
+from almass_py.core import spell_day
 from almass_py.machinery import Rows
 
-Columns = dict[str, NDArray[Any]]
-
-_BEES = (
-    "foragers",
-    "nurses",
-    "winter_bees",
-    "drones",
-    "eggs",
-    "larvae",
-    "pupae",
-    "drone_brood",
-    "worker_eggs",
-    "drone_eggs",
-)
-_EVENTS = ("emerged", "died", "starved", "poisoned", "brood_lost", "brood_poisoned")
-_FOOD = (
-    "sugar_gathered",
-    "sugar_fed",
-    "sugar_refused",
-    "sugar_eaten",
-    "sugar_harvested",
-    "pollen_gathered",
-    "pollen_eaten",
-)
-_SUMMED = ("emerged", "starved", "poisoned", "brood_poisoned", *(f"{name}_kg" for name in _FOOD))
-_RESIDUE_FLOWS = ("brought_in", "eaten", "harvested", "decayed", "in_honey", "in_pollen")
-_DOSES = ("forager_oral", "forager_contact", "nurse_oral", "larva")
+_SUMMED = ("emerged", "starved", "poisoned", "brood_poisoned", *(f"{name}_kg" for name in FOOD_FLOWS))
 
 ENDPOINTS = {
     "mean_workers": "Mean number of workers",
-    "most_workers": "Most workers on any day",
-    "final_workers": "Workers on 31 December",
-    "fewest_workers": "Fewest workers on any day",
+    **WORKER_ENDPOINTS,
     "emerged": "Bees reared",
     "sugar_harvested_kg": "Sugar in the honey harvested (kg)",
     "sugar_fed_kg": "Sugar fed (kg)",
@@ -83,11 +58,11 @@ def daily_columns(year: int, days: Rows, books: Rows, residues: Rows, kept: slic
     foragers = np.minimum(books["foragers"], workers)
     return {
         "year": np.full(len(books), year),
-        "day": np.arange(1, DAYS_PER_YEAR + 1)[kept],
+        "day": DAYS[kept],
         "colony_size": workers + books["drones"],
         "workers": workers,
         "house_bees": workers - foragers,
-        **{name: books[name] for name in _BEES},
+        **{name: books[name] for name in (*_state.ADULTS, *_state.BROOD)},
         "foragers": foragers,
         "worker_brood": books["eggs"] + books["larvae"] + books["pupae"],
         **{f"{name}_kg": books[name] / MG_PER_KG for name in ("honey", "pollen")},
@@ -102,8 +77,8 @@ def ledger_columns(daily: Columns, books: Rows) -> Columns:
     """What each day added to the colony and its stores, and took from them."""
     return {
         **{name: daily[name] for name in ("year", "day")},
-        **{name: books[name] for name in _EVENTS},
-        **{f"{name}_kg": books[name] / MG_PER_KG for name in _FOOD},
+        **{name: books[name] for name in _state.EVENTS},
+        **{f"{name}_kg": books[name] / MG_PER_KG for name in FOOD_FLOWS},
     }
 
 
@@ -114,8 +89,8 @@ def residue_columns(daily: Columns, books: Rows, residues: Rows, substances: Seq
         "substance": np.tile(np.array(substances, object), len(books)),
         "honey_ug_kg": _ug_kg(residues["in_honey"], books["honey"][:, None]).ravel(),
         "pollen_ug_kg": _ug_kg(residues["in_pollen"], books["pollen"][:, None]).ravel(),
-        **{f"{name}_ng": residues[name].ravel() for name in _DOSES},
-        **{f"{name}_ug": residues[name].ravel() / 1000 for name in _RESIDUE_FLOWS},
+        **{f"{name}_ng": residues[name].ravel() for name in _state.DOSES},
+        **{f"{name}_ug": residues[name].ravel() / 1000 for name in _state.RESIDUE_FLOWS},
     }
 
 
@@ -123,34 +98,24 @@ def _ug_kg(ng: Floats, mg: Floats) -> Floats:
     return np.divide(1000 * ng, mg, out=np.zeros(ng.shape), where=mg > 1)
 
 
-def annual_columns(daily: Columns, ledger: Columns) -> Columns:
-    workers = daily["workers"]
-    row = {
+def annual_row(daily: Columns, ledger: Columns) -> Columns:
+    return {
         "year": daily["year"][0],
-        "mean_workers": workers.mean(),
-        "most_workers": workers.max(),
-        "final_workers": workers[-1],
-        "fewest_workers": workers.min(),
+        "mean_workers": daily["workers"].mean(),
+        **worker_figures(daily["workers"]),
         "final_honey_kg": daily["honey_kg"][-1],
         **{name: ledger[name].sum() for name in _SUMMED},
     }
-    return {name: np.array([value]) for name, value in row.items()}
 
 
-def joined(years: Sequence[Columns]) -> pd.DataFrame:
-    return pd.DataFrame({name: np.concatenate([year[name] for year in years]) for name in years[0]}, copy=False)
-
-
-def summarise(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+def summarise(tables: Mapping[str, pd.DataFrame], parameters: ColonyParameters) -> dict[str, Any]:
     annual = dict(zip(tables["annual"].columns, tables["annual"].to_numpy(float).T, strict=True))
     daily = {name: tables["daily"][name].to_numpy() for name in ("year", "day", "workers", "honey_kg")}
     workers = daily["workers"]
     dead = np.flatnonzero(workers == 0)
     summary: dict[str, Any] = {
         "mean_workers": float(workers.mean()),
-        "most_workers": float(workers.max()),
-        "final_workers": float(workers[-1]),
-        "fewest_workers": float(workers.min()),
+        **worker_figures(workers),
         **{name: float(annual[name].sum()) for name in ("emerged", "poisoned", "brood_poisoned")},
         "final_honey_kg": float(annual["final_honey_kg"][-1]),
         **{name: float(annual[name].sum()) for name in ("sugar_harvested_kg", "sugar_fed_kg")},

@@ -23,7 +23,6 @@ SUGAR_IN_HONEY = 0.8  # assumed
 
 DRONES, WORKERS = 0, 1  # of `bees`, the first group is drones, and the others are crews of workers
 SUGAR, POLLEN = 0, 1
-IN_NECTAR, IN_POLLEN = 0, 1
 # On a map some foragers meet a sprayed field and others do not, so that a mean dose would misjudge the deaths.
 # A cohort that starts to forage is therefore split into crews, of which the first works the most poisonous flowers.
 CREWS_ON_A_MAP = (0.03, 0.07, 0.15, 0.3, 0.45)
@@ -42,18 +41,17 @@ DAY = _columns(
     "fed_up_to", "harvested_down_to",
 )  # fmt: skip
 # What happened. `tending` and `gathering` count unimpaired bees, and `sugar_met` and `pollen_met` are shares of need.
-BOOK = _columns(
-    "workers", "foragers", "nurses", "winter_bees", "drones", "eggs", "larvae", "pupae", "drone_brood",
-    "worker_eggs", "drone_eggs", "emerged", "brood_lost", "brood_poisoned", "died", "starved", "poisoned",
-    "honey", "pollen", "sugar_gathered", "sugar_fed", "sugar_refused", "sugar_eaten", "sugar_harvested",
-    "pollen_gathered", "pollen_eaten", "tending", "gathering",
-    "sugar_met", "pollen_met", "fresh_nectar_share",
-)  # fmt: skip
+ADULTS = ("foragers", "nurses", "winter_bees", "drones")
+BROOD = ("eggs", "larvae", "pupae", "drone_brood", "worker_eggs", "drone_eggs")
+EVENTS = ("emerged", "died", "starved", "poisoned", "brood_lost", "brood_poisoned")
+SUGAR_FLOWS = ("sugar_gathered", "sugar_fed", "sugar_refused", "sugar_eaten", "sugar_harvested")
+FOOD_FLOWS = (*SUGAR_FLOWS, "pollen_gathered", "pollen_eaten")
+_WORK = ("tending", "gathering", "sugar_met", "pollen_met", "fresh_nectar_share")
+BOOK = _columns("workers", *ADULTS, *BROOD, *EVENTS, "honey", "pollen", *FOOD_FLOWS, *_WORK)
 # The same for each substance, in ng. The first two are what a mg of the day's food holds.
-RESIDUE_BOOK = _columns(
-    "in_sugar_eaten", "in_pollen_eaten", "brought_in", "eaten", "harvested", "decayed", "in_honey", "in_pollen",
-    "forager_oral", "forager_contact", "nurse_oral", "larva",
-)  # fmt: skip
+RESIDUE_FLOWS = ("brought_in", "eaten", "harvested", "decayed", "in_honey", "in_pollen")
+DOSES = ("forager_oral", "forager_contact", "nurse_oral", "larva")
+RESIDUE_BOOK = _columns("in_sugar_eaten", "in_pollen_eaten", *RESIDUE_FLOWS, *DOSES)
 _RULES = _columns(*(one.name for one in ColonyParameters.declarations() if one.kind is float), "residue_kept")
 
 
@@ -114,12 +112,13 @@ class Hive(NamedTuple):
 class Outdoors(NamedTuple):
     """The residues that the colony meets today. Trips are sorted into classes, the most poisonous first."""
 
-    food: Floats  # ng in a mg of pollen, or with a mg of sugar, by IN_NECTAR or IN_POLLEN and substance
+    food: Floats  # ng in a mg of pollen, or with a mg of sugar, by SUGAR or POLLEN and substance
     trips: Floats  # the share of each class
     nectar: Floats  # by class and substance: ng with a mg of sugar
     contact: Floats  # likewise, ng on a forager
     feeders: Floats  # mg of sugar in each, the one with most residue first
     in_feeders: Floats  # by feeder and substance: ng with a mg of sugar
+    met: Floats  # room for what each crew meets, with nectar and by contact, of each substance
 
 
 def rules_from(parameters: ColonyParameters, risk: float) -> Row:

@@ -6,7 +6,7 @@ import numpy as np
 
 from almass_py.cohorts.honeybee._hive._parameters import ColonyParameters
 from almass_py.cohorts.honeybee._hive._range import Sources
-from almass_py.cohorts.honeybee._hive._state import IN_NECTAR, IN_POLLEN, Floats, Outdoors
+from almass_py.cohorts.honeybee._hive._state import POLLEN, SUGAR, Floats, Outdoors
 from almass_py.core import Row, kernel
 from almass_py.machinery import Rows
 from almass_py.pesticides import YearExposure
@@ -66,24 +66,24 @@ def _meet_residues(
     `potency` is what a ng of each substance counts for by mouth and by contact. It serves only to rank the trips.
     """
     outdoors.trips[-1] = 1.0
-    for food in (IN_NECTAR, IN_POLLEN):
+    for food in (SUGAR, POLLEN):
         share, found = shares[food], residues[food]
         for polygon in range(len(share)):
             hazard = 0.0
             for substance in range(len(potency) if share[polygon] > 0 else 0):
                 residue = found[polygon, substance]
-                with_sugar = residue.nectar / rules.nectar_sugar_share * (food == IN_NECTAR)
-                outdoors.food[food, substance] += share[polygon] * (with_sugar if food == IN_NECTAR else residue.pollen)
+                with_sugar = residue.nectar / rules.nectar_sugar_share * (food == SUGAR)
+                outdoors.food[food, substance] += share[polygon] * (with_sugar if food == SUGAR else residue.pollen)
                 hazard += with_sugar * rules.forager_sugar * day.flight * potency[substance, 0]
                 hazard += _contact_ng(residue, rules, day) * potency[substance, 1]
             if hazard > 0:
-                trips = share[polygon] * (_POLLEN_TRIPS if food == IN_POLLEN else 1 - _POLLEN_TRIPS)
+                trips = share[polygon] * (_POLLEN_TRIPS if food == POLLEN else 1 - _POLLEN_TRIPS)
                 rank = min(max(_WORST_CLASS - math.frexp(hazard)[1], 0), TRIP_CLASSES - 2)
                 _add_trips(outdoors, rank, trips, found[polygon], food, rules, day)
     for rank, trips in enumerate(outdoors.trips):
         for substance in range(len(potency) if trips > 0 else 0):
             # A pollen forager flies on the hive's fresh nectar, which is that of the others.
-            mean = _POLLEN_TRIPS * outdoors.food[IN_NECTAR, substance]
+            mean = _POLLEN_TRIPS * outdoors.food[SUGAR, substance]
             outdoors.nectar[rank, substance] = outdoors.nectar[rank, substance] / trips + mean
             outdoors.contact[rank, substance] /= trips
 
@@ -93,7 +93,7 @@ def _add_trips(outdoors: Outdoors, rank: int, trips: float, residues: Rows, food
     outdoors.trips[rank] += trips
     outdoors.trips[-1] -= trips
     for substance, residue in enumerate(residues):
-        outdoors.nectar[rank, substance] += trips * residue.nectar / rules.nectar_sugar_share * (food == IN_NECTAR)
+        outdoors.nectar[rank, substance] += trips * residue.nectar / rules.nectar_sugar_share * (food == SUGAR)
         outdoors.contact[rank, substance] += trips * _contact_ng(residue, rules, day)
 
 

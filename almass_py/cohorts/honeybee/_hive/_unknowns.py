@@ -1,11 +1,11 @@
 """What is not known of a colony's exposure that can move an assessment, and settings under which no harm could show."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from almass_py.cohorts.honeybee._hive._parameters import ColonyParameters
 from almass_py.core import Between, LogNormal, Spread, Unknown
-from almass_py.pesticides import Application
+from almass_py.pesticides import HONEY_BEE, Application, pesticide_unknowns
 
 NOT_SIMULATED = (
     "mites, disease and swarming",
@@ -17,10 +17,16 @@ NOT_SIMULATED = (
 _DIETS = "Beside rape it spans most of the shares that were found in real colonies, 9 to 88 %"
 
 
-def foraging_unknowns(parameters: ColonyParameters, applications: Sequence[Application]) -> Iterator[Unknown]:
+def unknowns(
+    parameters: ColonyParameters, applications: Sequence[Application], substances: Mapping[str, Any]
+) -> Iterator[Unknown]:
+    if applications:
+        yield from _foraging(parameters, applications)
+    yield from pesticide_unknowns(applications, substances, HONEY_BEE)
+
+
+def _foraging(parameters: ColonyParameters, applications: Sequence[Application]) -> Iterator[Unknown]:
     """Those that lie between a treated crop and a bee's dose."""
-    if not applications:
-        return
     measure = "the treated crop's share of the pollen and nectar of real colonies beside it"
     cases = {"much of the crop in the diet": 10.0, "little of the crop in the diet": 0.03}
     yield _parameter("crop_appeal", LogNormal(0.3, 0.7, 0.001, 1000), measure, f"Assumed. {_DIETS}", cases=cases)

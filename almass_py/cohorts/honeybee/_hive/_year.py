@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.cohorts.honeybee._climate import published_year
+from almass_py.cohorts.honeybee._climate import DAYS, between, published_year
 from almass_py.cohorts.honeybee._hive._parameters import ColonyParameters
 from almass_py.cohorts.honeybee._hive._settings import Feeding
 from almass_py.cohorts.honeybee._hive._state import DAY, FULL_DAY_HOURS, MG_PER_KG, SUGAR_IN_HONEY, Floats
@@ -15,7 +15,6 @@ from almass_py.core import DAYS_PER_YEAR, day_of_year
 from almass_py.machinery import Rows
 from almass_py.species import Environment
 
-_DAYS = np.arange(1, DAYS_PER_YEAR + 1)
 _MID_MONTHS = [day_of_year(f"{month}-15") for month in range(1, 13)]
 _DEARTH_FROM = 20  # °C; assumed
 _DRONE_SHARE = 0.033  # of the eggs: the most that BEEPOP's eq. 3 gives
@@ -48,7 +47,7 @@ def add_beekeeper(days: Rows, parameters: ColonyParameters) -> None:
     harvests = [day_of_year(day) - 1 for day in parameters.harvest_days]
     days["harvested_down_to"][harvests] = parameters.honey_left_kg * sugar_in_a_kg
     days["fed_up_to"] = parameters.least_honey_kg * sugar_in_a_kg * (parameters.flower_share is None)
-    days["fed_up_to"][_between(*parameters.winter_feeding)] = parameters.winter_honey_kg * sugar_in_a_kg
+    days["fed_up_to"][between(*parameters.winter_feeding)] = parameters.winter_honey_kg * sugar_in_a_kg
 
 
 def sugar_offered(feedings: Sequence[Feeding], year: int) -> Floats:
@@ -58,15 +57,10 @@ def sugar_offered(feedings: Sequence[Feeding], year: int) -> Floats:
 
 
 def _feeding_days(feeding: Feeding, year: int) -> NDArray[np.bool_]:
-    begun_this_year = day_of_year(feeding.first) <= _DAYS
+    begun_this_year = day_of_year(feeding.first) <= DAYS
     is_due = np.where(begun_this_year, feeding.applies_in(year), feeding.applies_in(year - 1))
-    return _between(feeding.first, feeding.last) & is_due
-
-
-def _between(first: str, last: str) -> NDArray[np.bool_]:
-    """It may span the new year."""
-    return (_DAYS - day_of_year(first)) % DAYS_PER_YEAR <= (day_of_year(last) - day_of_year(first)) % DAYS_PER_YEAR
+    return between(feeding.first, feeding.last) & is_due
 
 
 def _by_day(by_month: Sequence[float]) -> Floats:
-    return np.interp(_DAYS, _MID_MONTHS, by_month, period=DAYS_PER_YEAR)
+    return np.interp(DAYS, _MID_MONTHS, by_month, period=DAYS_PER_YEAR)
