@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +16,6 @@ _BAND_ROWS = 1024
 _IN_MEMORY_BYTES = 2**29
 
 
-class _Runs(NamedTuple):
-    ids: Cells
-    lengths: NDArray[np.uint32]
-
-
 class Canvas:
     """Cells that all begin as 0, and are edited a band of rows at a time."""
 
@@ -28,7 +23,7 @@ class Canvas:
         self.height, self.width = height, width
         self._tops = range(0, height, _BAND_ROWS)
         sizes = [min(_BAND_ROWS, height - top) * width for top in self._tops]
-        self._bands = [_Runs(np.zeros(1, np.uint32), np.array([size], np.uint32)) for size in sizes]
+        self._bands = [(np.zeros(1, np.uint32), np.array([size], np.uint32)) for size in sizes]  # ids and lengths
 
     def edit(self) -> Iterator[tuple[int, Cells]]:
         """Each band's top row and its cells, from north to south. What is written to the cells is kept."""
@@ -36,7 +31,7 @@ class Canvas:
             cells = np.repeat(*self._bands[number])
             yield top, cells.reshape(-1, self.width)
             starts = np.concatenate([[0], np.flatnonzero(cells[1:] != cells[:-1]) + 1])
-            self._bands[number] = _Runs(cells[starts], np.diff(starts, append=cells.size).astype(np.uint32))
+            self._bands[number] = cells[starts], np.diff(starts, append=cells.size).astype(np.uint32)
 
     def areas(self, id_count: int) -> NDArray[np.int64]:
         """The number of cells of each id."""

@@ -20,15 +20,14 @@ from almass_py.landscape._limits import check_polygon_count
 from almass_py.landscape._raster import Bands, Raster, cached_raster, digest, id_type, polygon_areas, row_bands
 from almass_py.landscape._rows import folded
 from almass_py.landscape._settings import EDGE_KINDS, Change, EdgeChange, NestBoxChange, ReplaceChange
+from almass_py.tables import located
 
 
 def apply_changes(landscape: Landscape, changes: Sequence[Change], habitats: Habitats) -> Landscape:
     """The landscape after each change in turn. One that finds nothing to change leaves a notice."""
     for number, change in enumerate(changes, 1):
-        problems = Problems()
-        with problems.collect(f"changes no. {number}"):
+        with located(f"changes no. {number}"):
             changed = _APPLY[type(change)](landscape, change, habitats)
-        problems.raise_if_any()
         if changed is landscape and getattr(change, "share", 0) > 0:
             changed = landscape.with_polygons(landscape.polygons)
             changed.notices += (f"Landscape change no. {number} ({change.kind}) found no polygon to change.",)

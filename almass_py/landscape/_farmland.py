@@ -46,22 +46,22 @@ class Farmland:
         with problems.collect():
             check_changes(settings.changes, self.habitats)
         with problems.collect():
-            self._plant(landscape, settings, key)
+            self._plant(landscape, settings)
         problems.raise_if_any()
         as_mapped = self.habitat
         if settings.changes:
-            self._plant(apply_changes(landscape, settings.changes, self.habitats), settings, key)
+            self._plant(apply_changes(landscape, settings.changes, self.habitats), settings)
         if settings.nests_by_class:
             self._set_nests_by_class(settings.nests_by_class, as_mapped)
         self.notices = (*self.landscape.notices, *self._idle_settings(settings))
 
-    def _plant(self, landscape: Landscape, settings: LandscapeSettings, key: Any) -> None:
+    def _plant(self, landscape: Landscape, settings: LandscapeSettings) -> None:
         self.landscape = landscape
         self.habitat = habitat_indices(landscape.polygons, "habitat", self.habitats)
         self.nest_density = self.habitats.nest_density[self.habitat]
         self.nest_boxes = whole_numbers(landscape.polygons, "nest_boxes")
         self._years_to_establish = whole_numbers(landscape.polygons, "years_to_establish")
-        self._crops = CropPlan(landscape.polygons, self.habitat, self.habitats, settings, key)
+        self._crops = CropPlan(landscape.polygons, self.habitat, self.habitats, settings, self.key)
 
     def _set_nests_by_class(self, densities: dict[str, tuple[float, float]], as_mapped: Indices) -> None:
         """A polygon that a change has given another habitat is no longer of its class."""

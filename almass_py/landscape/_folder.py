@@ -4,17 +4,17 @@ import functools
 import json
 import warnings
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
 from almass_py._desktop import own_map_settings
-from almass_py.core import InputError, Problems, Settings, atomic_folder, check_out_folder, checksum, write_text
+from almass_py.core import InputError, Settings, atomic_folder, check_out_folder, checksum, write_text
 from almass_py.landscape._limits import check_polygon_count, check_size
 from almass_py.landscape._raster import BAND_ROWS, Bands, Raster, cached_raster, id_type, polygon_areas, row_bands
-from almass_py.tables import Table, read_json, read_table, write_table
+from almass_py.tables import Table, file_version, located, read_json, read_table, write_table
 
 FORMAT_VERSION = 1
 HEADER, RASTER, POLYGONS = "landscape.json", "polygons.tif", "polygons.csv"
@@ -37,13 +37,6 @@ class Header(Settings):
     longitude: float | None = Field(None, ge=-180, le=360)
     about: dict[str, Any] = Field(default_factory=dict)
     notices: tuple[str, ...] = ()
-
-
-class Stored(NamedTuple):
-    raster: Raster
-    raster_key: str
-    polygons: pd.DataFrame
-    place: dict[str, Any]
 
 
 def write(folder: Path, header: Header, raster: Raster, polygons: pd.DataFrame, *, force: bool) -> None:
@@ -74,28 +67,29 @@ def _write_geotiff(path: Path, header: Header, raster: Raster) -> None:
             path.write_bytes(memory.read())
 
 
-def read(folder: Path) -> Stored:
+def read(folder: Path) -> tuple[pd.DataFrame, Raster, str, dict[str, Any]]:
+    """The polygons, the raster, its key, and what the header passes on."""
     if folder.name == HEADER:
         folder = folder.parent
     _check_files(folder)
-    header = _read_header(folder / HEADER)
-    stat = (folder / POLYGONS).stat()
-    polygons = _read_polygons((folder / POLYGONS).resolve(), stat.st_size, stat.st_mtime_ns).copy()
+    header = read_json(folder / HEADER, Header, newest=FORMAT_VERSION, if_damaged=_MAKE_AGAIN)
+    with located(folder / HEADER):
+        check_size(header.width, header.height)
+        check_polygon_count(header.polygons)
+    polygons = _read_polygons((folder / POLYGONS).resolve(), file_version(folder / POLYGONS)).copy()
     if len(polygons) != header.polygons:
         raise InputError(
             f"{folder / POLYGONS} has {len(polygons):,} polygons, but {HEADER} says {header.polygons:,}. {_MAKE_AGAIN}"
         )
     key = checksum(folder / RASTER)
-    problems = Problems()
-    with problems.collect(str(folder / RASTER)):
+    with located(folder / RASTER):
         shape, dtype = (header.height, header.width), id_type(header.polygons)
         raster, counts = cached_raster(key, shape, dtype, lambda: _read_geotiff(folder / RASTER, header))
         areas = polygon_areas(counts, header.polygons)
-    problems.raise_if_any()
     place = {name: getattr(header, name) for name in PASSED_ON}
     if "area_m2" in polygons and (wrong := int((polygons["area_m2"] != areas).sum())):
         place["notices"] += (f"{folder / POLYGONS}: {wrong:,} areas differ from the map's. The map's are used.",)
-    return Stored(raster, key, polygons.assign(area_m2=areas), place)
+    return polygons.assign(area_m2=areas), raster, key, place
 
 
 def _check_files(folder: Path) -> None:
@@ -110,18 +104,8 @@ def _check_files(folder: Path) -> None:
         raise InputError(f"{folder} lacks {' and '.join(missing)}. {_MAKE_AGAIN}")
 
 
-def _read_header(path: Path) -> Header:
-    header = read_json(path, Header, newest=FORMAT_VERSION, if_damaged=_MAKE_AGAIN)
-    problems = Problems()
-    with problems.collect(str(path)):
-        check_size(header.width, header.height)
-        check_polygon_count(header.polygons)
-    problems.raise_if_any()
-    return header
-
-
 @functools.lru_cache(maxsize=4)
-def _read_polygons(path: Path, size: int, modified: int) -> pd.DataFrame:
+def _read_polygons(path: Path, version: object) -> pd.DataFrame:
     """The table in the order of its ids, since a user may have edited and sorted it in a spreadsheet."""
     table = read_table(path, columns=("polygon", "habitat"))
     ids = table.numbers("polygon")

@@ -30,28 +30,22 @@ class Habitats:
     `table`, `plants`, `flowers`, `stages` and `mowing` hold every row with its source.
     """
 
-    def __init__(
-        self,
-        table: pd.DataFrame,
-        plants: pd.DataFrame,
-        flowers: pd.DataFrame,
-        stages: pd.DataFrame,
-        mowing: pd.DataFrame,
-        scales: dict[str, StageScale],
-    ) -> None:
-        self.table = table
-        self.plants = plants
-        self.flowers = flowers
-        self.stages = stages
-        self.mowing = mowing
+    def __init__(self, tables: "_Tables", scales: dict[str, StageScale]) -> None:
+        self.table = table = pd.DataFrame(list(tables.habitats.values()), columns=["habitat", *_NEW_HABITAT, "source"])
+        plant_columns = [*PlantRow.model_fields, "own_days", "own_preference"]
+        self.plants = pd.DataFrame(list(tables.plants.values()), columns=plant_columns)
+        self.flowers = pd.DataFrame(list(tables.flowers.values()), columns=list(FlowerRow.model_fields))
+        stage_rows = [row for rows in tables.stages.values() for _, row in sorted(rows.items())]
+        self.stages = pd.DataFrame(stage_rows, columns=list(StageRow.model_fields))
+        self.mowing = pd.DataFrame(list(tables.mowing.values()), columns=list(MowingRow.model_fields))
         self.names: tuple[str, ...] = tuple(table["habitat"])
         self.colours: tuple[str, ...] = tuple(table["colour"])
         self.nest_density = np.array(table[["nests_min", "nests_max"]], np.float64, order="C")
         self.is_crop = np.array(table["crop"], bool)
         self.is_field = self.is_crop | np.array(table["habitat"] == "arable", bool)
         self.is_planted = self.is_field | table["planted"].to_numpy(bool)
-        self.flora = Flora(self.names, plants, flowers, scales)
-        self.cutting = Mowing(self.names, mowing.itertuples())
+        self.flora = Flora(self.names, self.plants, self.flowers, scales)
+        self.cutting = Mowing(self.names, self.mowing.itertuples())
         self._index = {name: index for index, name in enumerate(self.names)}
 
     @staticmethod
@@ -112,15 +106,7 @@ def overridden_habitats(
     with problems.collect():
         scales = {plant: StageScale(plant, list(rows.values())) for plant, rows in tables.stages.items()}
     problems.raise_if_any()
-    stage_rows = [row for rows in tables.stages.values() for _, row in sorted(rows.items())]
-    return Habitats(
-        pd.DataFrame(list(tables.habitats.values()), columns=["habitat", *_NEW_HABITAT, "source"]),
-        pd.DataFrame(list(tables.plants.values()), columns=[*PlantRow.model_fields, "own_days", "own_preference"]),
-        pd.DataFrame(list(tables.flowers.values()), columns=list(FlowerRow.model_fields)),
-        pd.DataFrame(stage_rows, columns=list(StageRow.model_fields)),
-        pd.DataFrame(list(tables.mowing.values()), columns=list(MowingRow.model_fields)),
-        scales,
-    )
+    return Habitats(tables, scales)
 
 
 class _Tables:

@@ -97,9 +97,9 @@ class Landscape:
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> "Landscape":
         """Read a landscape folder. The raster is memory-mapped, so that processes share it."""
-        stored = _folder.read(Path(folder))
-        blank = cls(np.zeros((1, 1), np.uint16), pd.DataFrame({"habitat": ["bare"]}), **stored.place)
-        return blank.with_polygons(stored.polygons, stored.raster, stored.raster_key)
+        polygons, raster, raster_key, place = _folder.read(Path(folder))
+        blank = cls(np.zeros((1, 1), np.uint16), pd.DataFrame({"habitat": ["bare"]}), **place)
+        return blank.with_polygons(polygons, raster, raster_key)
 
     def with_polygons(self, polygons: pd.DataFrame, raster: Raster | None = None, raster_key: str = "") -> "Landscape":
         """The same place with other polygons, and perhaps another raster, which the caller has counted already."""

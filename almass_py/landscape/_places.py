@@ -11,10 +11,9 @@ from pydantic import Field, model_validator
 from almass_py.core import InputError, InputPath, Settings, generator
 from almass_py.landscape._farmland import Farmland
 from almass_py.landscape._landscape import Landscape
-from almass_py.landscape._point_files import read_points
+from almass_py.landscape._point_files import MAX_POINTS, read_points
 from almass_py.landscape._rows import Name
 
-MAX_POINTS = 2000
 _SMALL_FIELD_M2 = 2500  # such slivers are taken last
 _BEARINGS = 32
 _MOST_FIELDS_IN_VAIN = 200
@@ -77,7 +76,7 @@ class Place(Settings):
         if self.at:
             return Located([_on_the_map(landscape, "", *self.at, "at")], [])
         if self.points:
-            found = read_points(self.points, landscape, MAX_POINTS)
+            found = read_points(self.points, landscape)
             return Located([_on_the_map(landscape, *row, f"{self.points}, point {row[0]}") for row in found], [])
         return self._beside(farmland, year, stream, among)
 

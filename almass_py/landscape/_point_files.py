@@ -11,6 +11,7 @@ from almass_py.core import InputError
 from almass_py.landscape._landscape import Landscape
 from almass_py.tables import check_size, column_name, read_table
 
+MAX_POINTS = 2000
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".xlsm", ".ods")
 _MOST_BYTES = 10_000_000
 _DEGREES = "EPSG:4326"
@@ -22,10 +23,10 @@ _AXES = {
 _NAMES = ("name", "station", "id")
 
 
-def read_points(path: Path, landscape: Landscape, most: int) -> list[tuple[str, float, float]]:
+def read_points(path: Path, landscape: Landscape) -> list[tuple[str, float, float]]:
     """Each point's name, or else its number, and its x and y."""
-    columns, x, y, crs = _from_table(path) if path.suffix.casefold() in _TABLES else _from_gis(path, most)
-    _check_count(path, len(x), most)
+    columns, x, y, crs = _from_table(path) if path.suffix.casefold() in _TABLES else _from_gis(path)
+    _check_count(path, len(x))
     names = next((columns[name] for name in _NAMES if name in columns), [""] * len(x))
     names = [name or str(number) for number, name in enumerate(names, 1)]
     if twice := [name for name, times in Counter(names).items() if times > 1]:
@@ -39,9 +40,9 @@ def read_points(path: Path, landscape: Landscape, most: int) -> list[tuple[str, 
     return list(zip(names, map(float, x), map(float, y), strict=True))
 
 
-def _check_count(path: Path, points: int, most: int) -> None:
-    if not 0 < points <= most:
-        raise InputError(f"{path} has {points:,} points. Give from 1 to {most:,}.")
+def _check_count(path: Path, points: int) -> None:
+    if not 0 < points <= MAX_POINTS:
+        raise InputError(f"{path} has {points:,} points. Give from 1 to {MAX_POINTS:,}.")
 
 
 def _from_table(path: Path) -> tuple[dict[str, list[str]], Any, Any, str | None]:
@@ -57,7 +58,7 @@ def _from_table(path: Path) -> tuple[dict[str, list[str]], Any, Any, str | None]
     return {name: table.text(name) for name in _NAMES if table.has(name)}, x, y, _AXES[axes]
 
 
-def _from_gis(path: Path, most: int) -> tuple[dict[str, list[str]], Any, Any, str | None]:
+def _from_gis(path: Path) -> tuple[dict[str, list[str]], Any, Any, str | None]:
     import shapely  # the map libraries are slow to load, and few runs need them
 
     from almass_py.landscape.importing._layers import describe_layer, layers_of, read_features
@@ -70,7 +71,7 @@ def _from_gis(path: Path, most: int) -> tuple[dict[str, list[str]], Any, Any, st
         if len(chosen := [name for name, kind in layers.items() if "Point" in kind or len(layers) == 1]) != 1:
             raise InputError(f"{path} has {len(chosen)} layers of points. Save the one to use as a file of its own.")
         about = describe_layer(file, chosen[0])
-        _check_count(path, max(about["features"], 1), most)
+        _check_count(path, max(about["features"], 1))
         shapes, columns = read_features(file, chosen, None, None)
         if remarks := json_remarks(file, len(shapes)):
             raise InputError(f"{path}: {remarks[0]} Save it again from a GIS.")

@@ -32,10 +32,10 @@ def id_type(polygon_count: int) -> np.dtype[Any]:
     return np.dtype(np.uint16 if polygon_count <= 2**16 else np.uint32)
 
 
-def row_bands(raster: Raster, rows: int = BAND_ROWS) -> Iterator[slice]:
+def row_bands(raster: Raster) -> Iterator[slice]:
     """Slices of rows from north to south. A pass over a memory-mapped raster leaves none of it resident."""
-    for top in range(0, len(raster), rows):
-        yield slice(top, min(top + rows, len(raster)))
+    for top in range(0, len(raster), BAND_ROWS):
+        yield slice(top, min(top + BAND_ROWS, len(raster)))
         _release(raster)
 
 

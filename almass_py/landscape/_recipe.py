@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from almass_py.core import InputError, Problems, Settings, suggestion
+from almass_py.core import InputError, Settings, suggestion
 from almass_py.landscape._limits import MAX_AREA_KM2
-from almass_py.tables import read_toml
+from almass_py.tables import located, read_toml
 
 # All assumed, to span the farmland of lowland Europe.
 _KEYS = ("field_ha", "farm_ha", "woodland", "grassland", "orchards", "hedges", "margins", "villages_per_100_km2")
@@ -64,8 +64,5 @@ class Recipe(Settings):
 def load_recipe(path: str | os.PathLike[str] | None, **given: Any) -> Recipe:
     """The recipe in a TOML file, if there is one, with those of `given` that are not None laid over it."""
     written = read_toml(Path(path)) if path else {}
-    problems = Problems()
-    with problems.collect(str(path or "")):
-        recipe = Recipe.parse(written | {name: value for name, value in given.items() if value is not None})
-    problems.raise_if_any()
-    return recipe
+    with located(path):
+        return Recipe.parse(written | {name: value for name, value in given.items() if value is not None})

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BeforeValidator, Field, model_validator
 
 from almass_py.core import DAYS_PER_YEAR, InputError, Problems, Settings, day_of_year, suggestion
-from almass_py.tables import read_table
+from almass_py.tables import file_version, read_table
 
 
 def folded(name: str) -> str:
@@ -162,8 +162,7 @@ _NUMBER_COLUMNS = (
 
 def read_rows(kind: type[Row], path: Path) -> tuple[tuple[str, Row], ...]:
     """Each row of a table, after the words that say where it stands."""
-    stat = path.stat() if path.exists() else None
-    return _read_rows(kind, path, stat and (stat.st_size, stat.st_mtime_ns))
+    return _read_rows(kind, path, file_version(path))
 
 
 @functools.lru_cache(maxsize=16)

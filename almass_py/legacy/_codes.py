@@ -44,15 +44,11 @@ def _vegetation() -> list[tuple[str, str, str]]:
     return [(name, code, crop) for (name, _, code), crop in entries]
 
 
-@functools.cache
-def _crops_by_name() -> dict[str, str]:
-    return {name.casefold(): crop for name, _, crop in _vegetation()}
-
-
 def crop_named(name: str) -> str:
-    if name.casefold() not in _crops_by_name():
-        raise InputError(f"'{name}' is not an ALMaSS crop. {suggestion(name, (known for known, *_ in _vegetation()))}")
-    return _crops_by_name()[name.casefold()]
+    for known, _, crop in _vegetation():
+        if known.casefold() == name.casefold():
+            return crop
+    raise InputError(f"'{name}' is not an ALMaSS crop. {suggestion(name, (known for known, *_ in _vegetation()))}")
 
 
 def crop_numbered(code: int) -> str:

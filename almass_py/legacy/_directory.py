@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 from almass_py.core import InputError, checksum
+from almass_py.tables import reading_file
 
 _NAMED_IN_FULL = 8
 
@@ -44,10 +45,8 @@ class Directory:
 
     def checksum(self, path: Path) -> str:
         if not self._checksums.get(path):
-            try:
+            with reading_file(path):
                 self._checksums[path] = checksum(path)
-            except OSError as error:
-                raise InputError(f"{path} cannot be read: {error.strerror}. Is it open in another program?") from None
         return self._checksums[path]
 
     def checksums(self) -> dict[str, str]:

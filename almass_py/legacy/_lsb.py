@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from almass_py.core import InputError, Problems
+from almass_py.core import InputError
 from almass_py.landscape import Bands, Raster, check_size, id_type, row_bands
 from almass_py.legacy._directory import some_of
 from almass_py.legacy._words import Integers
+from almass_py.tables import located, reading_file
 
 _HEADER = struct.Struct("<12sii")
 _SQUARE_HEADER_BYTES = 16  # older maps give only the width
@@ -18,20 +19,16 @@ _UNKNOWN_NUMBERS_KEPT = 10_000
 
 def open_lsb(path: Path) -> Raster:
     """The cells, memory-mapped. The file's size tells the two layouts apart, and shows a header that is wrong."""
-    try:
+    with reading_file(path):
         size = path.stat().st_size
         with path.open("rb") as file:
             header = file.read(_HEADER.size)
         if len(header) < _HEADER.size:
             raise InputError(f"{path} has only {size} bytes, too few for a map. Copy it again.")
         _, width, height = _HEADER.unpack(header)
-        problems = Problems()
-        with problems.collect(str(path)):
+        with located(path):
             offset, shape = _layout(width, height, size)
-        problems.raise_if_any()
         return np.asarray(np.memmap(path, _CELL, "r", offset, shape))
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Is it open in another program?") from None
 
 
 def _layout(width: int, height: int, size: int) -> tuple[int, tuple[int, int]]:

@@ -111,9 +111,6 @@ class Rows:
     def __init__(self, words: Words, start: int, columns: tuple[str, ...]) -> None:
         self._source, self._start, self._columns = words, start, columns
 
-    def where(self, row: int) -> str:
-        return self._source.where(self._start + int(row) * len(self._columns))
-
     def text(self, column: str) -> list[str]:
         return self._source.words[self._start + self._columns.index(column) :: len(self._columns)]
 
@@ -143,7 +140,8 @@ class Rows:
     def place(self, wrong: NDArray[np.bool_]) -> str:
         """The first of some rows, and how many more there are."""
         others = int(wrong.sum()) - 1
-        return self.where(int(wrong.argmax())) + (f" (and {others:,} more)" if others else "")
+        first = self._source.where(self._start + int(wrong.argmax()) * len(self._columns))
+        return first + (f" (and {others:,} more)" if others else "")
 
 
 def repeated(values: Integers) -> NDArray[np.bool_]:

@@ -16,9 +16,12 @@ from almass_py.tables._text import (
     MAX_BYTES as MAX_BYTES,
     check_size as check_size,
     decode as decode,
+    file_version as file_version,
     lines_of as lines_of,
+    located as located,
     read_bytes as read_bytes,
     read_text,
+    reading_file as reading_file,
 )
 from almass_py.tables._toml import read_toml
 from almass_py.tables._written import read_written_table, write_table

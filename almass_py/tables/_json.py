@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import TypeVar
 
-from almass_py.core import InputError, Problems, Settings, check_format_version
-from almass_py.tables._text import read_text
+from almass_py.core import InputError, Settings, check_format_version
+from almass_py.tables._text import located, read_text
 
 Contents = TypeVar("Contents", bound=Settings)
 
@@ -17,8 +17,5 @@ def read_json(path: Path, kind: type[Contents], *, newest: int, if_damaged: str)
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path} is damaged ({error}). {if_damaged}") from None
     check_format_version(data.get("format_version") if isinstance(data, dict) else None, newest, path)
-    problems = Problems()
-    with problems.collect(str(path)):
-        contents = kind.parse(data)
-    problems.raise_if_any()
-    return contents
+    with located(path):
+        return kind.parse(data)

@@ -170,11 +170,10 @@ def read_rows(
         if misfits is None:
             raise InputError(next(iter(faults.values())))
         misfits += faults.values()
-        rows = [row for line, row in zip(lines, rows, strict=True) if line not in faults]
-        lines = [line for line in lines if line not in faults]
     columns = [list(map(operator.itemgetter(place), rows)) for place in range(len(keep))]
     headings = [header.cells[place] for place in keep]
-    return Table(header.sheet.source, headings, columns, lines, separator=header.sheet.separator)
+    table = Table(header.sheet.source, headings, columns, lines, separator=header.sheet.separator)
+    return table.without([row for row, line in enumerate(lines) if line in faults]) if faults else table
 
 
 def _data_rows(header: Header, faults: dict[int, str], *, short_is_a_fault: bool) -> Iterator[Row]:

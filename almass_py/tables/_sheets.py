@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import itertools
 import operator
 import warnings
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ Row = tuple[int, list[str]]  # the line number and the cells
 
 MAX_COLUMNS, MAX_CELLS = 1000, 20_000_000
 _LEAST_CELLS_IN_A_ROW = 10  # so that endless empty rows reach the limit too
-_END = "\x00"  # decoded text never holds it
+_END = "\x00"  # follows the last line, and a quote left open swallows it; decoded text never holds it
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class TextSheet:
         lines = (f"{line}\n" for line in self.lines)
         if self.separator == " ":
             lines = (line.replace("\t", " ").strip() for line in lines)
-        reader = csv.reader(_ended(lines), delimiter=self.separator, skipinitialspace=True)
+        reader = csv.reader(itertools.chain(lines, [_END]), delimiter=self.separator, skipinitialspace=True)
         line = 1
         try:
             for cells in reader:
@@ -57,12 +58,6 @@ class TextSheet:
         except csv.Error:
             pass
         raise InputError(f'{self.source}, line {line}: a cell never ends. Close or remove the quote (") there.')
-
-
-def _ended(lines: Iterator[str]) -> Iterator[str]:
-    """The lines and an end mark, which a quote left open swallows."""
-    yield from lines
-    yield _END
 
 
 @dataclass(frozen=True)

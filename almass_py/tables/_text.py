@@ -5,7 +5,8 @@ import io
 import os
 import re
 import unicodedata
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from almass_py.core import InputError
@@ -32,16 +33,38 @@ def read_text(path: str | os.PathLike[str]) -> str:
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give the name of a file.")
-    try:
+    with reading_file(path):
         check_size(path.stat().st_size, str(path), limit)
         with path.open("rb") as file:
             content = file.read() if path.is_file() else file.read((limit or MAX_BYTES) + 1)  # a pipe has no size
         check_size(len(content), str(path), limit)
         return content
+
+
+@contextmanager
+def reading_file(path: Path) -> Iterator[None]:
+    try:
+        yield
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Is it open in another program?") from None
+
+
+@contextmanager
+def located(where: object) -> Iterator[None]:
+    """Put a file or a place in front of each problem that the block raises."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{where}: {problem}" if where else problem for problem in error.problems)) from None
+
+
+def file_version(path: Path) -> tuple[int, int] | None:
+    """Part of the key under which a file's contents are kept, so that an edited file is read again."""
+    with suppress(OSError):
+        return path.stat().st_size, path.stat().st_mtime_ns
+    return None
 
 
 def check_size(size: int, name: str, limit: int | None = None) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from almass_py.core import InputError
-from almass_py.weather._columns import FEW, and_more
+from almass_py.weather._columns import FEW, Rows, and_more
 from almass_py.weather._dates import MINUTES_PER_DAY, Times, Where, calendar_years, minutes_ahead, spell_date
 from almass_py.weather._settings import SUSPECT, how_to_set, time_zone
 from almass_py.weather._units import Floats, Ints, Mask
@@ -175,29 +175,20 @@ def _roughness(days: Ints, temperature: Floats | None) -> float:
     return min(float(np.abs(some).mean()) for some in changes) if min(map(len, changes)) > 300 else np.nan
 
 
-def without_repeats(
-    moments: Ints,
-    values: dict[str, Floats],
-    in_use: Mask,
-    where: Where,
-    notices: list[str],
-    *,
-    hourly: bool,
-    zoned: bool,
-) -> Ints:
+def without_repeats(moments: Ints, values: dict[str, Floats], rows: Rows, notices: list[str], *, zoned: bool) -> Ints:
     """The rows in order of time. A row that comes twice counts once, and more than a few that disagree are refused."""
     _, first_rows, which = np.unique(moments, return_index=True, return_inverse=True)
-    earlier = first_rows[which]
+    earlier, hourly = first_rows[which], rows.interval < MINUTES_PER_DAY
     differs = np.zeros(len(moments), bool)
     for column in values.values():
-        differs |= (column != column[earlier]) & ~np.isnan(column) & in_use
+        differs |= (column != column[earlier]) & ~np.isnan(column) & rows.in_use
     if differs.any():
         first = int(differs.argmax())
         moment = np.datetime64(int(moments[first]), "m") if hourly else spell_date(moments[first])
-        told = f"{where(first)}: {moment} comes a second time, with other values{and_more(differs)}."
+        told = f"{rows.where(first)}: {moment} comes a second time, with other values{and_more(differs)}."
         if hourly and not zoned and _at_a_change_of_clocks(moments[differs], (4, 9, 10, 11)).mean() > 0.5:
             raise InputError(f"{told} {_NAME_THE_SUMMER_TIME}")
-        if differs.sum() > FEW * in_use.sum():
+        if differs.sum() > FEW * rows.in_use.sum():
             raise InputError(f"{told} Keep one station, with one row for each day or hour.")
         notices.append(f"{told} The first is used.")
     return first_rows

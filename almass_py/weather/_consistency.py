@@ -8,7 +8,7 @@ from almass_py.core import DAYS_PER_YEAR, InputError
 from almass_py.weather._clock import spell_zone
 from almass_py.weather._gaps import in_long_runs, runs
 from almass_py.weather._join import Series
-from almass_py.weather._place import Position
+from almass_py.weather._record import Position
 from almass_py.weather._settings import SUSPECT, WeatherSettings, how_to_set
 from almass_py.weather._units import OUR_UNITS, Floats, Mask
 

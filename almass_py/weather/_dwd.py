@@ -26,16 +26,14 @@ class Metadata:
         """Older hours are often in MEZ, which is UTC+1. That label is at times wrong, so the user may overrule it."""
         names = {heading.strip().upper() for heading in headings}
         periods = [period for period in self.periods if period[2].strip().upper() in names]
-        in_mez = [(first, last or "99999999") for first, last, _, zone in periods if zone == "MEZ"]
-        if not in_mez:
+        zones = {zone for *_, zone in periods}
+        if "MEZ" not in zones:
             return Clock(0, only_usual=not periods)
         days = np.char.replace((minutes // MINUTES_PER_DAY).astype("datetime64[D]").astype(str), "-", "")
-        in_utc = [(first, last or "99999999") for first, last, _, zone in periods if zone == "UTC"]
-        utc, mez = (
-            np.any([np.zeros(len(days), bool), *((days >= first) & (days <= last) for first, last in spans)], axis=0)
-            for spans in (in_utc, in_mez)
-        )
-        return Clock(np.where((mez & ~utc) | (not in_utc), 60, 0), only_usual=True)
+        held = {zone: np.zeros(len(days), bool) for zone in ("MEZ", "UTC")}
+        for first, last, _, zone in periods:
+            held[zone] |= (days >= first) & (days <= (last or "99999999"))
+        return Clock(np.where((held["MEZ"] & ~held["UTC"]) | ("UTC" not in zones), 60, 0), only_usual=True)
 
 
 def read_metadata(members: Iterable[bytes]) -> Metadata:

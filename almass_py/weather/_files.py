@@ -6,7 +6,7 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from almass_py.tables import (
     check_size,
     column_name,
     decode,
+    file_version,
     is_workbook,
     read_bytes,
     refuse_other_workbooks,
@@ -65,12 +66,12 @@ def read_records(settings: WeatherSettings) -> list[Record]:
     problems = Problems()
     for path in dict.fromkeys(settings.path):
         with problems.collect():
-            by_file[path] = _read_file(path, _version(path), reading)
+            by_file[path] = _read_file(path, file_version(path), reading)
     problems.raise_if_any()
     if any(one.took_time_zone and one.clock.ahead is None for held in by_file.values() for one in held):
         for path, held in by_file.items():  # time_zone is meant for that file, so the others keep their usual clocks
             if all(one.clock.ahead is not None for one in held) and any(one.took_time_zone for one in held):
-                by_file[path] = _read_file(path, _version(path), reading.model_copy(update={"time_zone": None}))
+                by_file[path] = _read_file(path, file_version(path), reading.model_copy(update={"time_zone": None}))
     records = [record for held in by_file.values() for record in held]
     _check_choices(records, settings)
     return records
@@ -87,12 +88,6 @@ def _check_choices(records: list[Record], settings: WeatherSettings) -> None:
             problems.add(*(fault for record in records for fault in record.findings.faults.get(role, [])))
             problems.add(f"No file has a usable column '{heading}' for the {role}. Correct columns.{role}.")
     problems.raise_if_any()
-
-
-def _version(path: Path) -> tuple[int, int] | None:
-    with suppress(OSError):
-        return path.stat().st_size, path.stat().st_mtime_ns
-    return None
 
 
 @functools.lru_cache(maxsize=16)

@@ -9,7 +9,7 @@ from almass_py.weather._units import OUR_UNITS, Floats, Mask
 
 LONGEST_HOURLY_GAP = 6
 _MOST_DAYS_FILLED_IN_A_YEAR = 73
-_GAPS_NAMED = 4
+GAPS_NAMED = 4
 EXAMPLE_ASSUMPTIONS = {"rain": 0, "wind": 3}
 
 
@@ -95,11 +95,11 @@ def _no_such_years(series: Series, missing: dict[str, Mask], source: str, broken
 
 def _long_gaps(series: Series, name: str, mask: Mask, days: slice, source: str) -> str:
     gaps = [(start, end) for start, end in runs(mask) if end > days.start and start < days.stop]
-    longest = sorted(sorted(gaps, key=lambda gap: gap[0] - gap[1])[:_GAPS_NAMED])
+    longest = sorted(sorted(gaps, key=lambda gap: gap[0] - gap[1])[:GAPS_NAMED])
     named = ", ".join(
         f"from {series.date(start)} to {series.date(end - 1)} ({end - start} days)" for start, end in longest
     )
-    more = f" and in {len(gaps) - _GAPS_NAMED} more gaps" if len(gaps) > _GAPS_NAMED else ""
+    more = f" and in {len(gaps) - GAPS_NAMED} more gaps" if len(gaps) > GAPS_NAMED else ""
     advice = f" To do without, {how_to_assume(name)}." if name in EXAMPLE_ASSUMPTIONS else ""
     return f"{source} lacks {name} {named}{more}.{advice}"
 

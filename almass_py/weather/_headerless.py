@@ -60,7 +60,7 @@ def read_epw(text: str, name: str, settings: WeatherSettings) -> Record:
     rows = lines[last_of_header + 1 :]
     table = _table(name, rows, _EPW_FIELDS)
     latitude, longitude, zone = _epw_place(lines[0][1])
-    record = Record(name, "EPW", latitude, longitude, Clock(None if zone is None else round(zone * 60)))
+    record = Record(name, "EPW", (latitude, longitude), Clock(None if zone is None else round(zone * 60)))
     days = _days(table)
     record.typical_year = bool(np.any(np.abs(np.diff(days)) > 300))  # its months come from different years
     if record.typical_year:

@@ -9,8 +9,8 @@ from almass_py.weather._files import read_records
 from almass_py.weather._gaps import spell_years
 from almass_py.weather._measured import Measured, measure
 from almass_py.weather._period import Period
-from almass_py.weather._place import Position, first_known, locate, notices_on_climate
-from almass_py.weather._record import Record
+from almass_py.weather._place import first_known, locate, notices_on_climate
+from almass_py.weather._record import Position, Record
 from almass_py.weather._replicates import why_fixed
 from almass_py.weather._settings import SUSPECT, WeatherSettings, how_to_set
 from almass_py.weather._weather import Weather

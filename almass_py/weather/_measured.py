@@ -18,8 +18,7 @@ from almass_py.weather._gaps import (
 from almass_py.weather._hours import MEAN_OVER_MAX_WIND, estimated_range
 from almass_py.weather._join import Series, join
 from almass_py.weather._period import Period, fill_the_rest, year_of
-from almass_py.weather._place import Position
-from almass_py.weather._record import Record
+from almass_py.weather._record import Position, Record
 from almass_py.weather._settings import SUSPECT, WeatherSettings, how_to_set
 from almass_py.weather._units import OUR_UNITS, VARIABLES, Floats, Mask
 from almass_py.weather._year import Days
@@ -72,8 +71,11 @@ def measure(
     from_max = _complete_from_related(series, needs)
     missing = {name: np.isnan(series.daily[name]) for name in needs}
     measured = {name: ~mask for name, mask in missing.items()}
-    assumed = {name: _assume(series, name, missing[name], settings) for name in needs if name in EXAMPLE_ASSUMPTIONS}
-    missing |= {name: missing[name] & ~mask for name, mask in assumed.items()}
+    assumed = {}
+    for name in filter(EXAMPLE_ASSUMPTIONS.__contains__, needs):
+        if (value := getattr(settings, f"assume_{name}")) is not None:
+            series.daily[name][missing[name]] = value
+            assumed[name], missing[name] = missing[name], np.zeros_like(missing[name])
     try:
         if period is None:
             years = usable_years(series, missing, settings, source)
@@ -155,13 +157,6 @@ def _complete_from_related(series: Series, needs: list[str]) -> Mask:
     from_max = np.isnan(series.daily["wind"]) & ~np.isnan(strongest)
     series.daily["wind"][from_max] = MEAN_OVER_MAX_WIND * strongest[from_max]
     return from_max
-
-
-def _assume(series: Series, name: str, missing: Mask, settings: WeatherSettings) -> Mask:
-    if (value := getattr(settings, f"assume_{name}")) is None:
-        return np.zeros_like(missing)
-    series.daily[name][missing] = value
-    return missing
 
 
 def _count(number: int, unit: str) -> str:

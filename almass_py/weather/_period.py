@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from almass_py.core import DAYS_PER_YEAR, InputError, day_of_year
-from almass_py.weather._gaps import how_to_assume, in_long_runs, runs
+from almass_py.weather._gaps import GAPS_NAMED, how_to_assume, in_long_runs, runs
 from almass_py.weather._join import Series
 from almass_py.weather._settings import WeatherSettings
 from almass_py.weather._units import Mask
 
 _MOST_DAYS_MISSING_AT_AN_END = 1  # a logger is set up and taken down in the middle of a day
 _LARGEST_SHARE_FILLED = 0.2
-_GAPS_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ def year_of(period: Period, series: Series, missing: dict[str, Mask], settings: 
     problems = []
     for name, mask in missing.items():
         if _too_many(mask[days], settings.max_gap_days):
-            gaps = [(days.start + start, days.start + end - 1) for start, end in runs(mask[days])][:_GAPS_NAMED]
+            gaps = [(days.start + start, days.start + end - 1) for start, end in runs(mask[days])][:GAPS_NAMED]
             named = ", ".join(f"from {series.date(first)} to {series.date(last)}" for first, last in gaps)
             advice = f", or {how_to_assume(name)}" if name in ("rain", "wind") else ""
             problems.append(f"{source} lacks {name} {named}, but must cover {period}. Add a file that has it{advice}.")

@@ -4,10 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from almass_py.core import InputError
-from almass_py.weather._record import Record
+from almass_py.weather._record import Position, Record
 from almass_py.weather._settings import SUSPECT, WeatherSettings, how_to_set
-
-Position = tuple[float | None, float | None]
 
 _FAR_KM = 100  # assumed: beyond it, a station has other showers and often another spring
 _ANOTHER_CLIMATE_KM = 500
@@ -24,23 +22,19 @@ def first_known(*positions: Position) -> Position:
 def locate(settings: WeatherSettings, records: Sequence[Record], of_map: Position) -> tuple[Position, list[str]]:
     """The position for sunrise and sunset, and notices of those that disagree."""
     given = settings.latitude, settings.longitude
-    placed = [record for record in records if record.latitude or record.longitude]
-    own, in_rows = ([_of(one) for one in placed if one.position_in_rows == kind] for kind in (False, True))
+    placed = [record for record in records if any(record.position)]
+    own, in_rows = ([one.position for one in placed if one.position_in_rows == kind] for kind in (False, True))
     position = first_known(given, *own, of_map, *in_rows)
     notices = [
         f"{record.source} gives its position as 0, 0, which is taken as a placeholder."
         for record in records
-        if _of(record) == (0, 0) and None in given
+        if record.position == (0, 0) and None in given
     ]
     if given == (0, 0):
         notices.append(f"{SUSPECT}latitude and longitude are both 0, which is at sea. Give those of the station.")
     _refuse_swapped(position, of_map)
-    stations = {record.source: _of(record) for record in placed}
+    stations = {record.source: record.position for record in placed}
     return position, [*notices, *_distances(given, stations, of_map)]
-
-
-def _of(record: Record) -> Position:
-    return record.latitude, record.longitude
 
 
 def _refuse_swapped(position: Position, of_map: Position) -> None:

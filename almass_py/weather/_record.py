@@ -15,6 +15,8 @@ from almass_py.weather._settings import SUSPECT, WeatherSettings, how_to_set
 from almass_py.weather._totals import rain_of_each_row
 from almass_py.weather._units import VARIABLES, Floats, Ints, conversion
 
+Position = tuple[float | None, float | None]  # latitude and longitude
+
 
 class NotWeatherError(InputError):
     """A file that is in none of the formats, as opposed to a weather file with a fault."""
@@ -26,8 +28,7 @@ class Record:
 
     source: str
     format: str
-    latitude: float | None = None
-    longitude: float | None = None
+    position: Position = (None, None)
     clock: Clock = field(default_factory=Clock)
     unit_systems: Sequence[dict[str, str]] = ()  # the sets of units that its provider offers
     has_headings: bool = False
@@ -53,9 +54,8 @@ class Record:
         if not self.typical_year:
             _clock.refuse_jumping_dates(times.minutes - times.hour_ending, temperature, self.source, where)
         moments = rows.minutes if self.hourly else rows.minutes // MINUTES_PER_DAY
-        kept = _clock.without_repeats(
-            moments, values, rows.in_use, where, self.notices, hourly=self.hourly, zoned=self._zone_is_sure(times)
-        )
+        zoned = times.offsets is not None or (self.clock.ahead is not None and not self.clock.only_usual)
+        kept = _clock.without_repeats(moments, values, rows, self.notices, zoned=zoned)
         self.steps = moments[kept] // 60 if self.hourly else moments[kept]
         self.values = {name: column[kept] for name, column in values.items() if not np.isnan(column[kept]).all()}
         if self.hourly:
@@ -64,9 +64,6 @@ class Record:
                 self._gather_hours(rows.interval)
             elif rows.interval > 60:
                 self._spread_over_hours(rows.interval // 60, ending=times.hour_ending)
-
-    def _zone_is_sure(self, times: Times) -> bool:
-        return times.offsets is not None or (self.clock.ahead is not None and not self.clock.only_usual)
 
     def _rows(self, times: Times, where: Where, settings: WeatherSettings) -> Rows:
         """The rows' times without summer time."""

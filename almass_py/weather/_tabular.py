@@ -58,7 +58,7 @@ def read_text_table(text: str, name: str, settings: WeatherSettings, metadata: M
     record = read_sheet(weather_headers(text_sheets(text, name), name, settings)[0], settings, metadata)
     if is_apsim:
         record.format = "APSIM"
-        record.longitude = record.longitude or None  # APSIM does not use it, and files often say 0
+        record.position = record.position[0], record.position[1] or None  # APSIM needs no longitude, so it is often 0
     return record
 
 
@@ -124,7 +124,7 @@ def read_sheet(header: Header, settings: WeatherSettings, metadata: Metadata | N
     _take_clock([*on_time, facts.get("zone", "")], facts, provider, record)
     if provider is DWD and metadata:
         record.clock = metadata.clock(headings.values(), times.minutes)
-        record.latitude, record.longitude = metadata.position or (record.latitude, record.longitude)
+        record.position = metadata.position or record.position
     columns = {
         role: _with_unit(column, role, roles[role], header, unit_rows, provider)
         for role, column in _numbers(table, headings, record).items()
@@ -272,6 +272,7 @@ def _take_position(facts: dict[str, str], table: Table, headings: dict[str, str]
     if "lat" not in facts and {"latitude", "longitude"} <= headings.keys():
         facts = {"lat": table.text(headings["latitude"])[-1], "lon": table.text(headings["longitude"])[-1]}
         record.position_in_rows = True
-    record.latitude, east = number_within(facts.get("lat", ""), 90), number_within(facts.get("lon", ""), 360)
-    if east is not None and east >= -180 and (record.latitude is not None or "lat" not in facts):
-        record.longitude = east - 360 if east > 180 else east
+    north, east = number_within(facts.get("lat", ""), 90), number_within(facts.get("lon", ""), 360)
+    record.position = north, None
+    if east is not None and east >= -180 and (north is not None or "lat" not in facts):
+        record.position = north, east - 360 if east > 180 else east

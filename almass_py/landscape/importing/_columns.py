@@ -14,8 +14,8 @@ Columns = Mapping[str, Sequence[str]]
 NO_COLUMNS = "none"
 _CROP_COLUMN = re.compile(r"(y|yr|year|crop)_?(19|20)\d\d", re.IGNORECASE)
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
-_FARM_COLUMNS = ("farm", "farm_id", "farmid")
-_ROTATION_COLUMNS = ("rotation", "crop_rotation", "crop_rot", "rotations", "crop_sequence")
+FARM_COLUMNS = ("farm", "farm_id", "farmid")
+ROTATION_COLUMNS = ("rotation", "crop_rotation", "crop_rot", "rotations", "crop_sequence")
 
 
 class ExtraColumns(NamedTuple):
@@ -82,7 +82,7 @@ def crop_columns(names: Sequence[str], pattern: str | None) -> dict[str, str]:
             raise InputError(f"no column matches '{unmatched[0]}' of --crop-columns. {suggestion(unmatched[0], names)}")
     ours: dict[str, str] = {}
     for name in found:
-        if name.lower() in _ROTATION_COLUMNS:
+        if name.lower() in ROTATION_COLUMNS:
             continue
         if not (year := _YEAR.search(name)):
             raise InputError(
@@ -94,13 +94,8 @@ def crop_columns(names: Sequence[str], pattern: str | None) -> dict[str, str]:
     return dict(sorted(ours.items()))
 
 
-def farm_column(names: Sequence[str], wanted: str | None) -> str | None:
-    return _named(names, wanted, _FARM_COLUMNS)
-
-
-def rotation_column(names: Sequence[str], wanted: str | None) -> str | None:
-    return None if wanted == NO_COLUMNS else _named(names, wanted, _ROTATION_COLUMNS)
-
-
-def _named(names: Sequence[str], wanted: str | None, usual: Sequence[str]) -> str | None:
+def named_column(names: Sequence[str], wanted: str | None, usual: Sequence[str]) -> str | None:
+    """The column that the user names, or else one with a usual name."""
+    if wanted == NO_COLUMNS:
+        return None
     return next((name for name in names if name.lower() in ([wanted.lower()] if wanted else usual)), None)

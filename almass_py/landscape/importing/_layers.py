@@ -100,8 +100,7 @@ def _reading(file: MapFile) -> Iterator[None]:
     try:
         if file.suffix == ".pbf" and file.stored.stat().st_size <= _ANY_ORDER_UP_TO_BYTES:
             pyogrio.set_gdal_config_options({_OSM_INDEX: False})
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # GDAL's remarks on ring order, measures and the like
+        with warnings.catch_warnings(action="ignore"):  # GDAL's remarks on ring order, measures and the like
             yield
     except (DataSourceError, DataLayerError) as error:
         raise file.unreadable(error) from None

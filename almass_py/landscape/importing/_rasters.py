@@ -13,7 +13,7 @@ from rasterio.enums import ColorInterp
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.vrt import WarpedVRT
 
-from almass_py.core import InputError, Problems
+from almass_py.core import InputError
 from almass_py.landscape._canvas import Canvas, Cells
 from almass_py.landscape._raster import row_bands
 from almass_py.landscape.importing._columns import find_name
@@ -21,6 +21,7 @@ from almass_py.landscape.importing._grid import METRES_PER_DEGREE, Box, Grid, ne
 from almass_py.landscape.importing._legend import BLANK, code_text
 from almass_py.landscape.importing._map_file import RASTER_DRIVERS, MapFile
 from almass_py.landscape.importing._source import Reading, Source
+from almass_py.tables import located
 
 MAX_CLASSES = 10_000
 _USUAL_NODATA = (0, 255, 65535, 2**32 - 1, -1, -128, -999, -9999, -32768, -(2**31))
@@ -110,12 +111,11 @@ class RasterSource(Source):
         tables = raster_tables(self.file) if self.file.suffix == ".gpkg" else []
         if len(tables) < 2:
             return {}, wanted and wanted.rpartition(":")[2]
-        problems, (name, _, band) = Problems(), (wanted or "").partition(":")
-        with problems.collect(str(self.file.path)):
+        name, _, band = (wanted or "").partition(":")
+        with located(self.file.path):
             if not name:
                 raise InputError(f"it has several layers. Choose one with --layer: {', '.join(tables)}.")
             self.layer = find_name(name, tables, "layer")
-        problems.raise_if_any()
         return {"TABLE": str(self.layer)}, band
 
     def _choose_band(self, raster: Any) -> int:

@@ -15,6 +15,7 @@ from almass_py.landscape.importing._legend import BLANK
 from almass_py.landscape.importing._links import json_remarks
 from almass_py.landscape.importing._map_file import MapFile
 from almass_py.landscape.importing._source import Reading, Source
+from almass_py.tables import located
 
 DEFAULT_LINE_WIDTH_M = 3
 _OSM_LAYERS = ("multipolygons", "lines")
@@ -27,9 +28,8 @@ class VectorSource(Source):
     def __init__(self, file: MapFile, reading: Reading) -> None:
         super().__init__(file, reading)
         problems, layers = Problems(), _layers.layers_of(file)
-        with problems.collect(str(file.path)):
+        with located(file.path):
             self._layers = self._choose_layers(layers)
-        problems.raise_if_any()
         info = _layers.describe_layer(file, self._layers[0])
         for remark in json_remarks(file, info["features"]):
             self.note(remark)
@@ -101,8 +101,8 @@ class VectorSource(Source):
         elif reading.column and not self.legend.has_one_habitat:
             self.column = _columns.find_name(reading.column, names, "column")
         self.crop_columns = _columns.crop_columns(names, reading.extra.crops)
-        self.rotation_column = _columns.rotation_column(names, reading.extra.rotation)
-        self.farm_column = _columns.farm_column(names, reading.extra.farm)
+        self.rotation_column = _columns.named_column(names, reading.extra.rotation, _columns.ROTATION_COLUMNS)
+        self.farm_column = _columns.named_column(names, reading.extra.farm, _columns.FARM_COLUMNS)
         self.column_names = names
 
     def _without_attributes(self) -> str:
@@ -173,12 +173,10 @@ class VectorSource(Source):
 
     def _classes(self, columns: dict[str, list[str]], has_rotations: bool) -> list[str]:
         if self.column is None:
-            try:
+            with located(self.file.path):
                 self.column = _columns.class_column(
                     columns, self.legend, self.rotation_column if has_rotations else None
                 )
-            except InputError as error:
-                raise InputError(f"{self.file.path}: {error}") from None
             self.note(f"classes are from the column '{self.column}'.")
         key = self.column.lower()
         prefix = f"{key}=" if key in _tags.class_keys(self.legend) else ""
