@@ -39,12 +39,12 @@ class Brood(mesa.Agent):
     def step(self) -> None:
         if not self.is_in_nest:  # killed earlier today by a fly from a deeper cell
             return
-        self.days_in_stage += 1
         if self.stage == "cocoon":
             self.overwinter()
-        elif self.random.random() < self.mortality:
+        elif self.model.random.random() < self.mortality:
             self.die("background")
         else:
+            self.days_in_stage += 1
             self.days_in_cell += 1
             if self.stage == "larva" and any(self.residues):
                 self.share_eaten_fresh.append(math.exp(-self.model.p.nest_decay * (self.days_in_cell - 0.5)))
@@ -85,7 +85,7 @@ class Brood(mesa.Agent):
             sibling.die(sibling.parasite if sibling.parasite and is_due else "bombylid_chain")
 
     def become_cocoon(self) -> None:
-        self.stage, self.days_in_stage = "cocoon", 0
+        self.stage = "cocoon"
         self.year_formed = self.model.year
         self.autumn_warmth = self.winter_warmth = 0.0
 
@@ -106,9 +106,9 @@ class Brood(mesa.Agent):
             if self.warm_days_to_go < 1:
                 self.emerge()
         elif is_first_year and not model.autumn_has_come:
-            self.autumn_warmth += max(0, model.temperature - p.prewinter_threshold)
+            self.autumn_warmth += model.progress["autumn"]
         elif is_first_year or model.day <= FIRST_OF_MARCH:
-            self.winter_warmth += max(0, model.temperature - p.winter_threshold)
+            self.winter_warmth += model.progress["winter"]
         else:
             if model.day == FIRST_OF_MARCH + 1:
                 self.warm_days_to_go = self.warm_days_needed()

@@ -96,21 +96,26 @@ class Twin(mesa.Model):
         p = self.p
         self.temperature = self.temperatures[self.day - 1]
         self.hours = self.hours_by_day[self.day - 1]
-        self.residues = self.spraying.on(self.day, preferred=self.prefers) if self.spraying else None
+        has_females = bool(self.agents_by_type.get(Female))  # only they meet residues and flowers
+        self.residues = self.spraying.on(self.day, preferred=self.prefers) if self.spraying and has_females else None
         self.land.start_day(self.season.pollen_on(self.day))
         for station in self.stations:
             station.start_day()
         self.collected = np.zeros(len(self.land.pollen))
-        if self.range and self.hours >= 1:
+        if self.range and has_females and self.hours >= 1:
             self.range.start_day(self.season, self.day)
-        curve = p.prepupa_rate_a, p.prepupa_rate_b, p.prepupa_rate_c
-        prepupa_rate = float(np.polyval(curve, p.prepupa_optimum) / np.polyval(curve, self.temperature))
+        prepupa_rate = self._prepupa_days_at(p.prepupa_optimum) / self._prepupa_days_at(self.temperature)
         self.progress = {
             "egg": max(0, self.temperature - p.egg_threshold),
             "larva": max(0, self.temperature - p.larva_threshold),
             "prepupa": prepupa_rate + p.prepupa_rate_offset,
             "pupa": max(0, self.temperature - p.pupa_threshold),
+            "autumn": max(0, self.temperature - p.prewinter_threshold),
+            "winter": max(0, self.temperature - p.winter_threshold),
         }
+
+    def _prepupa_days_at(self, temperature: float) -> float:
+        return (self.p.prepupa_rate_a * temperature + self.p.prepupa_rate_b) * temperature + self.p.prepupa_rate_c
 
     def _is_turning_cold(self) -> bool:
         """The end of pre-wintering: three cool days after a fall in temperature."""
