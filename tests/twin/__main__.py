@@ -32,7 +32,7 @@ def main(
     cases, parts = case or CASES, out / "parts"
     parts.mkdir(parents=True, exist_ok=True)
     with_faults = {
-        name: _part(parts, f"Fault: {name}", partial(_with_fault, fault), resume)
+        name: _part(parts, f"{fault.case}, {fault.cocoons} cocoons: {name}", partial(_with_fault, fault), resume)
         for name, fault in FAULTS.items()
         if faults and fault.case in cases
     }

@@ -39,16 +39,17 @@ class Brood(mesa.Agent):
     def step(self) -> None:
         if not self.is_in_nest:  # killed earlier today by a fly from a deeper cell
             return
-        if self.stage == "cocoon":
+        model, stage = self.model, self.stage
+        if stage == "cocoon":
             self.overwinter()
-        elif self.model.random.random() < self.mortality:
+        elif model.random.random() < self.mortality:
             self.die("background")
         else:
             self.days_in_stage += 1
             self.days_in_cell += 1
-            if self.stage == "larva" and any(self.residues):
-                self.share_eaten_fresh.append(math.exp(-self.model.p.nest_decay * (self.days_in_cell - 0.5)))
-            self.progress += self.model.progress[self.stage]
+            if stage == "larva" and any(self.residues):
+                self.share_eaten_fresh.append(math.exp(-model.p.nest_decay * (self.days_in_cell - 0.5)))
+            self.progress += model.progress[stage]
             if self.progress > self.needed:
                 self.end_stage()
 
@@ -69,6 +70,8 @@ class Brood(mesa.Agent):
         else:
             self.become_cocoon()
             self.model.tally.female_cocoons += self.is_female
+            if self.model.year == self.model.last_year:
+                self.remove()  # it stays in its cell but takes no more steps, since the run ends before its spring
 
     def is_poisoned(self) -> bool:
         """Asked once, when it has eaten its provision. A tenth of its lethal dose weakens it."""

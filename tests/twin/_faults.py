@@ -79,7 +79,7 @@ FAULTS = {
         "paper/plentiful", "prepupa_days", Brood, "end_stage", _carry_the_excess
     ),
     "emergence needs two more warm days": Fault(
-        "paper/plentiful", "emergence_median_day", Brood, "warm_days_needed", _wait_two_days_more
+        "paper/spray", "emergence_median_day", Brood, "warm_days_needed", _wait_two_days_more, cocoons=200
     ),
     "bombylids spare the outer cells": Fault(
         "paper/plentiful", "deaths: larva, bombylid_chain", Brood, "kill_cells_towards_entrance", lambda bee: None

@@ -40,7 +40,7 @@ class Twin(mesa.Model):
         self.range = Range(self.land, self.p) if is_proportional else None
         self.prefers = is_proportional and self.p.plant_preference
         self.commons = Commons(self.land, self.p)
-        self.year, self.day = 0, 365
+        self.year, self.day, self.last_year = 0, 365, scenario.years
         self.stations = stations_of(self)
         self.tallies: list[Tally] = []
         self._place_founders()
@@ -60,7 +60,8 @@ class Twin(mesa.Model):
             self._start_year()
         self._start_day()
         females = self._all(Female).shuffle()  # listed first, so that those who emerge today act from tomorrow
-        self._all(Brood).do("step")  # oldest first, and before today's eggs are laid
+        for bee in list(self._all(Brood)):  # oldest first, and before today's eggs are laid
+            bee.step()
         if self.p.pollen_depletion and self.hours >= 1:
             females.do("fly_out")
             self.commons.share_out()
