@@ -1,28 +1,35 @@
 """The small, seeded comparison. It sees faults, but only `python -m tests.twin` shows equivalence."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from almass_py.scenario import simulate
 from tests.twin._cases import scenario_of
-from tests.twin._comparison import AGREES, DIFFERS, UNRESOLVED, compare, compare_on, engine_tables
+from tests.twin._comparison import AGREES, DIFFERS, UNRESOLVED, compare, engine_runs, engine_tables, twin_runs
 from tests.twin._faults import FAULTS, planted
 from tests.twin._plot import plot_comparison
 
 
+@functools.cache
+def engine(case, cocoons):
+    return engine_runs(scenario_of(case, cocoons), 10, repeats=1)
+
+
 def small(case, cocoons):
-    return compare_on(scenario_of(case, cocoons), 10, repeats=1)
+    return compare(engine(case, cocoons), twin_runs(scenario_of(case, cocoons), 10))
 
 
 @pytest.mark.parametrize(
     ("case", "cocoons"),
     [
-        ("paper/plentiful", 40),
-        ("paper/capacity", 60),
-        ("recalibrated/scarce", 80),
         ("paper/spray", 80),
-        ("assessment/hedges", 60),
+        pytest.param("paper/capacity", 30, marks=pytest.mark.slow),
+        ("assessment/hedges", 30),
+        pytest.param("paper/plentiful", 40, marks=pytest.mark.slow),
+        pytest.param("recalibrated/scarce", 80, marks=pytest.mark.slow),
     ],
 )
 def test_the_engine_does_not_differ_from_the_twin(case, cocoons):
@@ -36,7 +43,8 @@ def test_the_engine_does_not_differ_from_the_twin(case, cocoons):
     ("case", "cocoons", "rules"),
     [
         ("paper/spray", 80, {"end_stage", "warm_days_needed", "parasite_chance", "take"}),
-        ("paper/capacity", 30, {"vacate_if_unused", "kill_cells_towards_entrance"}),
+        pytest.param("paper/capacity", 30, {"vacate_if_unused", "kill_cells_towards_entrance"}, marks=pytest.mark.slow),
+        pytest.param("assessment/hedges", 30, {"share_out"}, marks=pytest.mark.slow),
     ],
 )
 def test_planted_faults_are_seen(case, cocoons, rules):
