@@ -31,12 +31,13 @@ FOR_NEIGHBOURS = {
     "Calibration": "check_folder saving",
     "Checkpoint": "output state",
     "Exposure": "sublethal",
+    "Farmland": "key",
     "Habitats": "cutting flora is_planted table",
     "Landscape": "with_polygons",
     "LeafBeetleParameters": "season_index",
     "LeafcutterParameters": "first_day_of first_flower_week introduction_week season_weeks",
     "OsmiaNestManager": "begin_year establish keeper settle_claims sites stations update_nesting",
-    "OsmiaPopulationManager": "stations",
+    "OsmiaPopulationManager": "station_near stations",
     "OsmiaParameters": "flight_cost",
     "Plugin": "blamed notices record",
     "PollinationMarketParameters": "by_species reproductive_energy species_count",
@@ -51,6 +52,7 @@ FOR_NEIGHBOURS = {
     "YearExposure": "treatments_of was_made",
     **dict.fromkeys(("ApiaryManager", "ColonyManager"), "crews"),
     **dict.fromkeys(("ForageMask", "ForageMaskDetailed", "ForageRange"), "pattern"),
+    **dict.fromkeys(("OsmiaBase", "Egg", "Larva", "Prepupa", "Pupa", "InCocoon", "Female"), "adds_to_steps"),
 }
 
 
