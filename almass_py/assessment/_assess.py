@@ -88,7 +88,7 @@ def _verdict(
 ) -> dict[str, Any]:
     effects, harm = (rows_of_case(tables.get(name), treatment, case) for name in ("case_effects", "harm"))
     years = effects[effects["endpoint"] == harvest.design.headline]
-    blind = list(BlindSpots(harvest, case, treatment, years, harm))
+    blind = list(BlindSpots(harvest, case, treatment, effects, harm))
     if not needs:
         return case_row(years, record["threshold"], judged.verdict, reason_for(judged, record), blind) | {"needs": ""}
     measures = {one.name: one.measure for one in harvest.design.draws(case).unknowns[treatment]}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from almass_py.assessment._assessed import label_parts
-from almass_py.assessment._design import Case, first_years
+from almass_py.assessment._design import NEAR, WORST_DAY, Case, first_years
 from almass_py.assessment._harvest import Harvest
 from almass_py.core import Problems
 from almass_py.design import CONTROL, changes_more, counted, listed, percent, substances_used
@@ -22,7 +22,7 @@ _HARDLY_ANY = 0.01
 
 
 class BlindSpots:
-    """Those of one treatment in one case, whose rows of the long tables are `effects` (the headline's) and `harm`."""
+    """Those of one treatment in one case, whose rows of the long tables are `effects` and `harm`."""
 
     def __init__(self, harvest: Harvest, case: Case, treatment: str, effects: pd.DataFrame, harm: pd.DataFrame) -> None:
         self._design, self._harvest, self._case, self._treatment = harvest.design, harvest, case, treatment
@@ -30,7 +30,8 @@ class BlindSpots:
         self._effects, self._harm = effects.set_index("year"), harm
 
     def __iter__(self) -> Iterator[str]:
-        if failed := self._harvest.failed(self._case, self._treatment):
+        compared = (self._treatment, *self._design.compared_with(self._case, self._treatment))
+        if failed := max(self._harvest.failed(self._case, name) for name in compared):
             yield f"runs failed in {counted(failed, 'replicate')}, which may be the worst. Repeat the command"
         yield from self._too_late()
         yield from self._no_control()
@@ -45,7 +46,8 @@ class BlindSpots:
             yield from self._colony_set_up() if self._scenario.species.daily_size else ()
             yield from self._doubted_toxicity()
             yield from self._few_springs()
-        yield from self._still_falling()
+        population = self._design.harm.population if self._design.harm else self._design.headline
+        yield from dict.fromkeys([*self._still_falling(self._design.headline), *self._still_falling(population)])
 
     def _too_late(self) -> Iterator[str]:
         design, years = self._design, self._design.study.scenario.years
@@ -70,12 +72,9 @@ class BlindSpots:
 
     def _treated_control(self) -> Iterator[str]:
         control = self._design.scenarios[self._case, CONTROL]
-        applied = [set(substances_used(one)) for one in (control, self._scenario)]
-        same_use = (control.applications, control.mitigation) == (
-            self._scenario.applications,
-            self._scenario.mitigation,
-        )
-        if (shared := applied[0] & applied[1]) and not (same_use and changes_more(self._design.study, self._treatment)):
+        shared = substances_used(control).keys() & substances_used(self._scenario).keys()
+        uses = [(one.applications, one.feedings, one.mitigation) for one in (control, self._scenario)]
+        if shared and not (uses[0] == uses[1] and changes_more(self._design.study, self._treatment)):
             yield (
                 f"the control is itself treated with {', '.join(sorted(shared))}, so the harm that both share does "
                 "not show. Move the scenario's applications into a treatment"
@@ -108,11 +107,13 @@ class BlindSpots:
 
     def _colony_set_up(self) -> Iterator[str]:
         """The goal is for a colony at the edge of a treated field, which is kept as its control is."""
-        design, scenario = self._design, self._scenario
+        design, scenario, control = self._design, self._scenario, self._design.scenarios[self._case, CONTROL]
         if any(year > scenario.years for one in scenario.feedings if one.residue_ug_kg for year in one.years or ()):
             yield f"a feeding comes after the last year, {scenario.years}, and is never made. Run more years"
-        if _sugar_by_day(scenario) != _sugar_by_day(design.scenarios[self._case, CONTROL]):
+        if _sugar_by_day(scenario) != _sugar_by_day(control):
             yield "it is fed other amounts of sugar than its control, which can hide harm. Feed both alike"
+        if (scenario.colony, scenario.apiary) != (control.colony, control.apiary):
+            yield "its colony or apiary is not its control's, which can hide harm. Move that table into the scenario"
         apiaries = [design.scenarios[site, self._treatment].apiary for site in design.sites]
         beside = {apiary.beside for apiary in apiaries if apiary}
         crops = (crop for use, crop in label_parts(design, self._case, self._treatment) if use.rate_g_ha > 0)
@@ -140,9 +141,8 @@ class BlindSpots:
             return
         springs = weather.distinct_starts(self._harvest.replicates) * len(self._design.treated_years(self._treatment))
         springs = min(springs, weather.years or springs)
-        harmless = (
-            self._effects["effect"].min() > -_HARDLY_ANY and not (self._harm["poisoned_share"] > _HARDLY_ANY).any()
-        )
+        guarded = self._effects[self._effects["endpoint"].isin([*self._design.guarded, NEAR, WORST_DAY])]
+        harmless = guarded["effect"].min() > -_HARDLY_ANY and not (self._harm["poisoned_share"] > _HARDLY_ANY).any()
         needed = _SPRINGS_NEEDED_WITHOUT_DEATHS if harmless else _SPRINGS_NEEDED
         if 0 < springs < needed:
             fix = "Use more replicates"
@@ -155,9 +155,10 @@ class BlindSpots:
                 f"include a bad one. {fix}"
             )
 
-    def _still_falling(self) -> Iterator[str]:
+    def _still_falling(self, endpoint: str) -> Iterator[str]:
         """A decline within the threshold says little if applications go on and it has not levelled off."""
-        threshold, effect, high = self._design.study.threshold, self._effects["effect"], self._effects["high"]
+        years = self._effects[self._effects["endpoint"] == endpoint]
+        threshold, effect, high = self._design.study.threshold, years["effect"], years["high"]
         treated, last = self._design.treated_years(self._treatment), int(effect.index[-1])
         seen = sum(year < last for year in treated)
         if not threshold or not seen or treated[-1] < last or not effect.min() >= -threshold:

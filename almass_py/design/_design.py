@@ -119,7 +119,7 @@ class StudyDesign(Settings):
     )
     endpoints: tuple[str, ...] = Field(
         default=(),
-        description="Columns of numbers in annual.csv to compare; by default the model's. The verdict is on the first.",
+        description="Columns of annual.csv to compare; by default the model's. A fall in any that you list is a loss.",
     )
     threshold: _Decline | None = Field(
         default=None, description="The largest decline that you accept, as a share. Without it all is undecided."

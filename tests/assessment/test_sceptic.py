@@ -9,6 +9,7 @@ from tests.weather.samples import daily, saved
 ACUTE = {"oral_ld50_ng": 300, "oral_slope": 2, "contact_ld50_ng": 300, "contact_slope": 2, "larval_noed_ng": 100}
 ADULTS = {key: value for key, value in POISON.items() if not key.startswith("larval")}
 SLIGHT = {"population": -0.03, "poisoned": 0.05}
+LONG_LIVES = {"parameters": {"lifespan": 70}}
 
 
 def on_the_farm(**keys):
@@ -82,6 +83,27 @@ ATTEMPTS = {
         with_treatment(spray(years=None)),
         "still growing",
     ),
+    "stop while the decline still grows, and look at another endpoint": (
+        {"population": [0, -0.04, -0.08]},
+        with_treatment(spray(years=None)) | {"endpoints": ["mean_female_mass_mg"]},
+        "still growing",
+    ),
+    "take a few springs in which only the brood suffers": (
+        {"offspring": -0.08},
+        {"replicates": 4},
+        "the weather of only 4 years",
+    ),
+    "lose the runs of the contrast that shows the harm": (
+        Script(
+            lambda *_: {"population": -0.3, "error": ""},
+            lambda scenario, _: {"size": 20_000, "error": "Out of memory"} if "lifespan" in scenario.parameters else {},
+        ),
+        {
+            "treatments": {"spray": spray() | LONG_LIVES, "long lives": LONG_LIVES},
+            "contrasts": [["spray", "long lives"]],
+        },
+        "runs failed in 10 replicates",
+    ),
     "let small losses add up beyond the years that are followed": (
         {"population": [0, -0.02, -0.04, *[-0.04] * 7]},
         on_the_farm(years=10) | with_treatment(spray(years=list(range(1, 9)))) | {"assumptions": "standard"},
@@ -100,7 +122,7 @@ def test_it_is_not_met_and_the_first_sentence_says_why(attempt):
     harm, keys, words = ATTEMPTS[attempt]
     found = assessed(harm, **keys)
     assert not found.summary["largest_decline_low"][0] < -0.1
-    assert found.verdicts == {"spray": "undecided"} and words in opening(found)
+    assert found.verdicts["spray"] == "undecided" and words in opening(found)
 
 
 def test_without_a_trick_the_same_slight_harm_is_met():

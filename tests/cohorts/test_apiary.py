@@ -241,6 +241,26 @@ def test_a_feeding_study_is_judged_too_unless_its_control_dies():
     assert "control itself dies" in judged(0.01, adults=150, pupae=0, honey_kg=0)[1]
 
 
+@pytest.mark.parametrize(
+    ("control_ug_kg", "changes", "words"),
+    [
+        (0, {"colony": COUNTS | {"adults": 2 * COUNTS["adults"]}}, "not its control's"),
+        (0.009, {"parameters": {"start": "06-20"}}, "control is itself treated"),
+    ],
+)
+def test_a_control_that_is_weaker_or_dosed_too_withholds_met(control_ug_kg, changes, words):
+    def fed(residue):
+        return [FEEDER | {"years": [1]} | ({"substance": "x", "residue_ug_kg": residue} if residue else {})]
+
+    scenario = colony(
+        {"start": "06-20"}, years=2, colony=COUNTS, feedings=fed(control_ug_kg), substances={"x": DOSSIER}
+    )
+    treatments = {"dosed": {"feedings": fed(0.01), **changes}}
+    study = {"scenario": scenario, "threshold": 0.5, "replicates": 3, "treatments": treatments}
+    outcome, why = verdict(almass_py.assess(Study.parse(study), workers=1))
+    assert outcome == "undecided" and words in why
+
+
 def test_the_example_is_on_the_mason_bees_dossier_label_and_landscapes(tmp_path):
     almass_py.init_project(tmp_path, example="dossier")
     mason, honey = (Study.load(tmp_path / name) for name in ("study.toml", "honeybee.toml"))
