@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from almass_py._reporting import write_report
-from almass_py.assessment import assessment_folder, check_assessment_folder, likely_time, run_assessment
+from almass_py.assessment import likely_time, run_assessment
 from almass_py.core import InputError
 from almass_py.plugins import Model, Probes
 from almass_py.studies import Assessment, Study, as_study
@@ -36,12 +36,12 @@ def assess(
     study = as_study(study, model, probes)
     folder = None if out is None else Path(out)
     if folder is not None:
-        check_assessment_folder(folder, force=force)
+        Assessment.check_folder(folder, force=force)
     notices = _check_assessable(study)
     with Runner(folder, workers=workers, scheduler=scheduler, progress=progress) as runner:
         assessment = run_assessment(study, runner, notices, announce)
         if folder is not None:
-            with assessment_folder(assessment, folder, force=force) as scratch:
+            with assessment.saving(folder, force=force) as scratch:
                 write_report("write_assessment_report", assessment, scratch / "report.html")
     return assessment
 

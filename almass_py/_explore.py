@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from almass_py._reporting import write_report
-from almass_py.core import Problems
-from almass_py.exploration import REPORT, Findings, analyse, fit, set_up_calibration, set_up_sensitivity
+from almass_py.design import REPORT, Findings
+from almass_py.exploration import Setup, analyse, fit, set_up_calibration, set_up_sensitivity
 from almass_py.plugins import Model, Probes
 from almass_py.studies import Calibration, Plan, Sensitivity, Study, as_study
+from almass_py.tables import located
 from almass_py.workers import Runner
 
 
 class _Command(NamedTuple):
-    set_up: Callable[[Study, tuple[str, ...]], Any]
+    set_up: Callable[[Study, tuple[str, ...]], Setup]
     run: Callable[[Any, Runner], Findings]
     result: type[Findings]
     report: str
@@ -76,13 +77,10 @@ def plan_calibration(
     return _checked(_CALIBRATION, as_study(study, model, probes)).plan(workers)
 
 
-def _checked(command: _Command, study: Study) -> Any:
+def _checked(command: _Command, study: Study) -> Setup:
     notices = study.model_copy(update={"sensitivity": None, "calibration": None}).check()
-    problems = Problems()
-    with problems.collect(str(study.source or "")):
-        setup = command.set_up(study, notices)
-    problems.raise_if_any()
-    return setup
+    with located(study.source):
+        return command.set_up(study, notices)
 
 
 def _carry_out(
@@ -104,7 +102,6 @@ def _carry_out(
         if announce:
             announce(setup.plan(workers if scheduler is None else 1))
         found = command.run(setup, runner)
-        found.record |= {"runs": runner.done, "failed_runs": runner.failed, "execution": list(runner.notices)}
         if folder is not None:
             with found.saving(folder, force=force) as scratch:
                 write_report(command.report, found, scratch / REPORT)

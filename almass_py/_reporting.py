@@ -9,7 +9,7 @@ from almass_py._desktop import load_matplotlib
 from almass_py.core import log, write_text
 
 
-def write_report(writer: str, found: Any, path: Path, *more: Any, **options: Any) -> None:
+def write_report(writer: str, found: Any, path: Path, *more: Any) -> None:
     """`writer` names a function of `almass_py.report`. If it fails, the error is logged and the page says why."""
     try:
         load_matplotlib()
@@ -18,7 +18,7 @@ def write_report(writer: str, found: Any, path: Path, *more: Any, **options: Any
         from almass_py import report
 
         with matplotlib.style.context("default"):
-            getattr(report, writer)(found, path, *more, **options)
+            getattr(report, writer)(found, path, *more)
     except Exception as error:
         told = f"The report could not be made ({type(error).__name__}: {error}). The results themselves are whole."
         log.error(told)

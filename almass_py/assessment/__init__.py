@@ -4,13 +4,7 @@ from almass_py.assessment._aor import AorComparison as AorComparison, compare_ao
 from almass_py.assessment._assess import run_assessment as run_assessment
 from almass_py.assessment._draws import check_own_ranges as check_own_ranges
 from almass_py.assessment._effort import likely_time as likely_time
-from almass_py.assessment._record import Record as Record, as_record as as_record
-from almass_py.assessment._result import (
-    Assessment as Assessment,
-    assessment_folder as assessment_folder,
-    check_assessment_folder as check_assessment_folder,
-    stories as stories,
-)
-from almass_py.assessment._story import Story as Story
+from almass_py.assessment._record import Record as Record
+from almass_py.assessment._result import Assessment as Assessment, stories as stories
 
 __all__: list[str] = []

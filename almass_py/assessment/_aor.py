@@ -6,19 +6,16 @@ import os
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from almass_py import plots
 from almass_py.core import InputError, Problems, atomic_folder, check_out_folder
-from almass_py.design import Labels, Values, paired_effect, percent
+from almass_py.design import Labels, Values, paired_effect, percent, record_of
 from almass_py.probes import AOR_CELLS_M
 from almass_py.results import RECORD, Results
 from almass_py.tables import read_table, write_table
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 MEASURES = ["occupancy", "abundance"]
 _TABLE = "aor_changes.csv"
@@ -47,11 +44,9 @@ class AorComparison:
         abundance, occupancy = (percent(one, signed=True) for one in (self.abundance_change, self.occupancy_change))
         return f"In {self.cell_m} m cells, abundance changes by {abundance} and occupancy by {occupancy}."
 
-    def plot(self) -> Figure:
+    def plot(self) -> plots.Figure:
         """Change in abundance against change in occupancy."""
-        from almass_py.plots import aor_plot
-
-        return aor_plot(self.table[self.table["chosen"]].assign(treatment="scenario"))
+        return plots.aor_plot(self.table[self.table["chosen"]].assign(treatment="scenario"))
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the table as aor_changes.csv, and the plot as aor.png."""
@@ -165,7 +160,7 @@ def _censuses(source: Source, role: str) -> pd.DataFrame:
         results = source if isinstance(source, Results) else Results.load(source)
         if "aor" not in results.tables:
             raise InputError(f"{_name(source, f'The {role}')} is a run of {results.model}, which has no map or AOR.")
-        at_home = results.record.get("scenario", {}).get("aor", {}).get("at_home", False)
+        at_home = record_of(results).get("scenario", {}).get("aor", {}).get("at_home", False)
         censuses = results.aor.assign(at_home=at_home)
     else:
         censuses = _read_almass_file(_file_in(Path(source))).assign(at_home=False)

@@ -16,11 +16,10 @@ BAD_YEAR_PERCENTILE = 90
 
 def case_tables(design: Design, harvest: Harvest) -> dict[str, pd.DataFrame]:
     parts: dict[str, list[pd.DataFrame]] = {}
-    for treatment in design.treatments:
-        for case in (case for case, comparison in design.cases.items() if treatment in comparison.treatments):
-            for name, table in _tables_of(design, harvest, case, treatment):
-                labelled = table.assign(treatment=treatment, **case._asdict())[[*KEYS, *table.columns]]
-                parts.setdefault(name, []).append(labelled)
+    for treatment, case in design.comparisons():
+        for name, table in _tables_of(design, harvest, case, treatment):
+            labelled = table.assign(treatment=treatment, **case._asdict())[[*KEYS, *table.columns]]
+            parts.setdefault(name, []).append(labelled)
     return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
 
 

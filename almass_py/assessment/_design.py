@@ -16,7 +16,6 @@ from almass_py.design import (
     Labels,
     StudyDesign,
     changed,
-    has_a_rate,
     own_assumptions,
     refuse_too_many,
     substances_used,
@@ -184,7 +183,7 @@ class Design:
         return self.scenarios[self.sites[0], treatment]
 
     def is_dosed(self, treatment: str) -> bool:
-        return has_a_rate(self.scenario_of(treatment))
+        return bool(self.scenario_of(treatment).dosings)
 
     def task(self, place: Place) -> Task:
         daily = ("daily",) if self.study.scenario.species.daily_size else ()

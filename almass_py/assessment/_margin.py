@@ -10,7 +10,7 @@ from almass_py.assessment._design import Case
 from almass_py.assessment._gaps import worst_values
 from almass_py.assessment._harvest import Harvest
 from almass_py.assessment._judging import Judgement
-from almass_py.design import MarginOfSafety, has_a_rate
+from almass_py.design import MarginOfSafety
 from almass_py.workers import Runner
 
 WORST_LOSS = "worst loss"
@@ -64,9 +64,7 @@ class MarginSearch:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         design = self._design
-        treatments = self._settings.treatments or [
-            one for one in design.treatments if has_a_rate(design.scenario_of(one))
-        ]
+        treatments = self._settings.treatments or list(filter(design.is_dosed, design.treatments))
         margins = [self._margin(group, treatment) for group in self._groups for treatment in treatments]
         trials = [
             {"treatment": treatment, "multiple": multiple, **trial._asdict(), **design.labels(group)}

@@ -61,15 +61,11 @@ def pooled_tables(design: Design, harvest: Harvest) -> dict[str, pd.DataFrame]:
 
 def runs_table(design: Design, harvest: Harvest) -> pd.DataFrame:
     given = [place for place in harvest.annual if place.case == place.case.site]
-    places = sorted(given, key=lambda place: design.sites.index(place.case))
-    annuals = [harvest.annual[place] for place in places]
-    rows = [len(annual["year"]) for annual in annuals]
-    labels = pd.DataFrame([_where(design, place) for place in places])
-    columns = {name: np.repeat(labels[name].to_numpy(), rows) for name in labels}
-    for name in dict.fromkeys(name for annual in annuals for name in annual):
-        runs = zip(annuals, rows, strict=True)
-        columns[name] = np.concatenate([annual.get(name, np.full(years, np.nan)) for annual, years in runs])
-    return pd.DataFrame(columns)
+    return pd.DataFrame(
+        _where(design, place) | dict(zip(harvest.annual[place], year, strict=True))
+        for place in sorted(given, key=lambda place: design.sites.index(place.case))
+        for year in zip(*harvest.annual[place].values(), strict=True)
+    )
 
 
 def failures_table(design: Design, harvest: Harvest) -> pd.DataFrame:

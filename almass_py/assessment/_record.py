@@ -3,19 +3,17 @@
 from collections.abc import Mapping
 from typing import Any, TypedDict, cast
 
+from almass_py.design import StudyRecord
+
 
 class Caveat(TypedDict):
     text: str
     treatments: list[str]
 
 
-class Record(TypedDict):
-    model: str
-    title: str
+class Record(StudyRecord):
     complete: bool
     verdicts: dict[str, str]
-    years: int
-    seed: int
     replicates: int
     spin_up_years: int
     treatments: list[str]
@@ -37,12 +35,8 @@ class Record(TypedDict):
     caveats: list[Caveat]
     explanations: dict[str, list[str]]
     not_simulated: list[str]
-    warnings: list[str]
-    execution: list[str]
     study: dict[str, Any]
     variants: list[dict[str, Any]]
-    versions: dict[str, str]
-    inputs: dict[str, str]
 
 
 def as_record(stored: Mapping[str, Any]) -> Record:

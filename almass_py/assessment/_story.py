@@ -25,6 +25,7 @@ from almass_py.core import spell_day
 from almass_py.design import ALL, AS_GIVEN, in_a_sentence, listed, percent, where
 
 _WORTH_MEASURING, _MOST_ADVICE = 0.03, 3
+_NO_ROWS = pd.DataFrame(columns=["treatment", "endpoint", "against", "importance"])
 
 
 class Story:
@@ -34,7 +35,7 @@ class Story:
         self._record, self._tables, self.treatment = record, tables, treatment
         self._headline, self._label = next(iter(record["endpoints"].items()))
         self._threshold = record["threshold"]
-        self.cases, self._effects = (self._own(tables[name]) for name in ("case_verdicts", "case_effects"))
+        self.cases, self._effects = (self._own(name) for name in ("case_verdicts", "case_effects"))
         if "chances" in tables:
             self.cases = self.cases.merge(tables["chances"][[*KEYS, "chance", "median_loss", "p90_loss"]])
         ranked = worst_first(self.cases)
@@ -42,15 +43,15 @@ class Story:
         self._worst = (ranked if self._threshold else self._given).iloc[0]
         self.verdict: str = ranked["verdict"].iloc[0]
         by_chance = "chance" in self.cases and self._threshold
-        lowest = (self._given if by_chance else self._given.sort_values("effect", kind="stable")).iloc[0]
-        self.site, self.lowest_effect = _case(lowest), float(self._given["effect"].fillna(0).min())
-        self._lowest = lowest
+        self._lowest = (self._given if by_chance else self._given.sort_values("effect", kind="stable")).iloc[0]
+        self.site, self.lowest_effect = _case(self._lowest), float(self._given["effect"].fillna(0).min())
 
     @functools.cached_property
     def losses(self) -> Losses:
         return Losses(self._record, self._tables, self.treatment, self.site)
 
-    def _own(self, table: pd.DataFrame) -> pd.DataFrame:
+    def _own(self, name: str) -> pd.DataFrame:
+        table = self._tables.get(name, _NO_ROWS)
         return table[table["treatment"] == self.treatment]
 
     def __str__(self) -> str:
@@ -65,8 +66,7 @@ class Story:
     @property
     def assessed(self) -> list[str]:
         """The label, and how it fell on the map of the story's site."""
-        uses = self._tables.get("uses")
-        if uses is None or not len(uses := self._own(uses)):
+        if not len(uses := self._own("uses")):
             return []
         uses = uses[(uses["landscape"] == self.site.landscape) & (uses.get("weather", ALL) == self.site.weather)]
         labels = uses.groupby(["substance", "rate_g_ha", "timing", "years"], sort=False)
@@ -201,7 +201,7 @@ class Story:
         """A mass kill withholds `met` even where the population's bar looks safe."""
         if self._threshold is None or "harm" not in self._tables:
             return
-        most = self._own(self._tables["harm"]).groupby("assumption", sort=False)["poisoned_share"].max()
+        most = self._own("harm").groupby("assumption", sort=False)["poisoned_share"].max()
         past = most[(most > self._threshold) & (most.index != AS_GIVEN)]
         if len(past) and not most.get(AS_GIVEN, 0) > self._threshold:
             shares = listed(f"{name} ({percent(share)})" for name, share in past.items())
@@ -211,7 +211,7 @@ class Story:
     @property
     def advice(self) -> list[str]:
         """What to measure next: the tests that the verdict needs, then the unknowns or assumptions it hangs on."""
-        drivers = self._own(self._tables.get("drivers", pd.DataFrame(columns=["treatment", "importance"])))
+        drivers = self._own("drivers")
         if self.verdict != "met" and len(drivers := drivers[drivers["importance"] >= _WORTH_MEASURING]):
             return [f"Measure next: {'; then '.join(list(dict.fromkeys(drivers['measure']))[:_MOST_ADVICE])}."]
         assumptions, names = self._record["assumptions"], self._changed_verdicts().index
@@ -219,7 +219,7 @@ class Story:
         return [f"To settle it, measure {'; and '.join(measures)}."] if measures else []
 
     def _contrasts(self) -> Iterator[str]:
-        table = self._own(self._tables.get("contrasts", pd.DataFrame(columns=["treatment", "endpoint", "against"])))
+        table = self._own("contrasts")
         for against, rows in table[table["endpoint"] == self._headline].groupby("against", sort=False):
             unpooled = rows.merge(self._given[[name for name in Case._fields if name in rows]])
             if len(known := unpooled.dropna(subset="effect")):

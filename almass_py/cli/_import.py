@@ -5,7 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from almass_py.cli._common import Force, notify, say, show_table
+import almass_py
+from almass_py.cli._options import Force
+from almass_py.cli._terminal import notify, say, show_table
 
 _LEGEND = "swat, corine, worldcover, osm, hcat, cdl, almass, a table of code and habitat, or one habitat for all."
 
@@ -54,32 +56,10 @@ def import_(
 
     Example: almass landscape import clc.tif --legend corine --latitude 44.6 --longitude 1.6 --out site
     """
-    from almass_py.landscape import CROP_COLUMN
-    from almass_py.landscape.importing import import_landscape
+    landscape = almass_py.import_landscape(**locals())
 
-    landscape = import_landscape(
-        files,
-        out=out,
-        legend=legend,
-        column=column,
-        layer=layer,
-        crs=crs,
-        bounds=bounds,
-        centre=centre,
-        latitude=latitude,
-        longitude=longitude,
-        size_km=size_km,
-        blank=blank,
-        line_width_m=line_width_m,
-        crop_columns=crop_columns,
-        rotation_column=rotation_column,
-        farm_column=farm_column,
-        field_ha=field_ha,
-        field_edges=field_edges,
-        edge_width_m=edge_width_m,
-        edge_share=edge_share,
-        force=force,
-    )
+    from almass_py.landscape import CROP_COLUMN
+
     notify(landscape.notices)
     polygons, title = landscape.polygons, ""
     if first_year := min(filter(CROP_COLUMN.fullmatch, polygons), default=None):  # as `landscape show` has it

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from almass_py.cli._common import Force, notify, say, show_table
+import almass_py
+from almass_py.cli._options import Force
+from almass_py.cli._terminal import notify, say, show_table
 
 if TYPE_CHECKING:
     from almass_py.landscape import Farmland, LandscapeSettings
@@ -30,10 +32,8 @@ def generate(
 
     Example: almass landscape generate --out site --style intensive --size-km 5
     """
-    from almass_py.landscape import generate_landscape
-
-    landscape = generate_landscape(out=out, recipe=recipe, style=style, size_km=size_km, seed=seed, force=force)
-    say(f"Wrote {out}: {landscape.description}.")
+    made = almass_py.generate_landscape(out=out, recipe=recipe, style=style, size_km=size_km, seed=seed, force=force)
+    say(f"Wrote {out}: {made.description}.")
     say(f"To see it: almass landscape show {out}")
 
 
@@ -52,7 +52,6 @@ def show(
     """
     from almass_py.core import atomic_file
     from almass_py.landscape import load_farmland
-    from almass_py.plots import plot_landscape
 
     picture = _picture_path(folder, out)
     farmland = load_farmland(_settings_of(folder))
@@ -61,7 +60,7 @@ def show(
     _show_tables(farmland, year)
     picture.parent.mkdir(parents=True, exist_ok=True)
     with atomic_file(picture) as scratch:
-        plot_landscape(farmland, year=year).savefig(scratch, dpi=150)
+        almass_py.plot_landscape(farmland, year=year).savefig(scratch, dpi=150)
     say(f"Map: {picture}")
 
 
@@ -81,22 +80,21 @@ def _show_tables(farmland: Farmland, year: int) -> None:
 
 
 def _settings_of(source: Path) -> LandscapeSettings:
-    from almass_py.core import InputError
     from almass_py.landscape import LandscapeSettings
-    from almass_py.tables import read_toml
+    from almass_py.tables import located, read_toml
 
     if source.suffix.casefold() != ".toml" or source.is_dir():
         return LandscapeSettings(path=source)
     if not isinstance(section := read_toml(source).get("landscape"), dict):
-        raise InputError(f"{source} has no [landscape] section. Name a landscape folder, or a scenario that has one.")
-    try:
+        raise almass_py.InputError(
+            f"{source} has no [landscape] section. Name a landscape folder, or a scenario that has one."
+        )
+    with located(f"{source}, [landscape]"):
         return LandscapeSettings.parse(section, folder=source.parent)
-    except InputError as error:
-        raise InputError(*(f"{source}, [landscape]: {problem}" for problem in error.problems)) from None
 
 
 def _picture_path(source: Path, out: Path | None) -> Path:
-    from almass_py.core import InputError, cache_folder, check_out_folder
+    from almass_py.core import cache_folder, check_out_folder
 
     name = f"{source.resolve().stem}-map.png"
     if out is None:  # never inside the landscape folder, whose contents studies checksum
@@ -104,6 +102,6 @@ def _picture_path(source: Path, out: Path | None) -> Path:
         return Path(name) if usable else cache_folder("maps") / name
     picture = out / name if out.is_dir() or not out.suffix else out
     if picture.suffix.casefold() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--out {out} should end in .png, .pdf or .svg, or be a folder.")
+        raise almass_py.InputError(f"--out {out} should end in .png, .pdf or .svg, or be a folder.")
     check_out_folder(picture.parent, picture.name, force=True)
     return picture

@@ -5,7 +5,9 @@ from typing import Annotated
 
 import typer
 
-from almass_py.cli._common import Force, notify, say, set_values
+import almass_py
+from almass_py.cli._options import Force, set_values
+from almass_py.cli._terminal import notify, say
 
 
 def convert(
@@ -23,10 +25,9 @@ def convert(
 
     Example: almass convert my_almass_run --out my_project
     """
-    from almass_py import convert_run_directory
     from almass_py.legacy import SCENARIO
 
-    notify(convert_run_directory(directory, out, values=set_values(settings), force=force))
+    notify(almass_py.convert_run_directory(directory, out, values=set_values(settings), force=force))
     say(f'Wrote {out / SCENARIO}. Next:\n  almass run "{out / SCENARIO}" --out "{out / "run"}"')
 
 
@@ -40,7 +41,5 @@ def export(
 
     Example: almass landscape export site --out my_almass_run --country NL
     """
-    from almass_py import export_landscape
-
-    notify(export_landscape(folder, out, country=country, force=force))
+    notify(almass_py.export_landscape(folder, out, country=country, force=force))
     say(f"Wrote map.lsb, polygonrefs.txt, farmrefs.txt and the farms' .rot files to {out}.")

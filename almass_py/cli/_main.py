@@ -9,9 +9,10 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+import almass_py
 from almass_py._startup import take_over_process
 from almass_py.cli import _import, _landscape, _legacy, _run, _sensitivity, _studies, _substance, _validate, _weather
-from almass_py.cli._common import listening, say, tell
+from almass_py.cli._terminal import listening, say, tell
 
 app = typer.Typer(
     add_completion=False,
@@ -112,9 +113,7 @@ def main() -> None:
     except SystemExit as ending:
         status = _after_interrupt() if ending.code == 130 else ending.code or int(heard.error)
     except ValueError as error:
-        from almass_py.core import InputError
-
-        if not isinstance(error, InputError):
+        if not isinstance(error, almass_py.InputError):
             raise
         for problem in error.problems:
             tell(f"Error: {problem}")

@@ -2,28 +2,15 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from almass_py.cli._common import (
-    MOST_NOTES,
-    NOTES_BEFORE_THE_RUNS,
-    Force,
-    PluginFile,
-    loaded_plugin,
-    notify,
-    notify_of_a_few,
-    progress,
-    say,
-    set_values,
-    show_table,
-    tell,
-)
-
-if TYPE_CHECKING:
-    from almass_py import Scenario
+import almass_py
+from almass_py.cli._options import Force, PluginFile, loaded_plugin, set_values
+from almass_py.cli._terminal import notify, notify_first, notify_rest, progress, say, show_table, tell
 
 _Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")]
 _Settings = Annotated[
@@ -50,16 +37,13 @@ def run(
 
     Example: almass run scenario.toml --out results --years 5 --set OSMIA_STARTNOS=20000
     """
-    from almass_py import Scenario
-    from almass_py.core import Problems
+    from almass_py.tables import located
 
-    loaded = Scenario.load(scenario, model=loaded_plugin(plugin))
+    loaded = almass_py.Scenario.load(scenario, model=loaded_plugin(plugin))
     own = [f"{name}={value}" for name, value in (("years", years), ("seed", seed)) if value is not None]
-    problems = Problems()
-    with problems.collect("on the command line"):
+    with located("on the command line"):
         values = set_values([*own, *(settings or ())])
         loaded = loaded.with_values(values) if values else loaded
-    problems.raise_if_any()
     _run_and_tell(loaded, out, threads, force=force, resume=resume)
 
 
@@ -91,10 +75,8 @@ def demo(out: _Out = Path("demo"), threads: _Threads = None, force: Force = Fals
 
     Example: almass demo --out demo
     """
-    from almass_py import demo_scenario
-
     tell("The first run makes the map and compiles the model, which takes about half a minute.")
-    _run_and_tell(demo_scenario(), out, threads, force=force, resume=False)
+    _run_and_tell(almass_py.demo_scenario(), out, threads, force=force, resume=False)
 
 
 def _folder_of_the_example(context: typer.Context, example: str | None) -> str | None:
@@ -121,9 +103,7 @@ def init(
 
     Example: almass init my_project
     """
-    from almass_py import init_project
-
-    scenario, study = init_project(folder, force=force, example=example)
+    scenario, study = almass_py.init_project(folder, force=force, example=example)
     say(f'Wrote {scenario} and {study}. Next:\n  almass run "{scenario}" --out "{folder / "run"}"')
     say(f'  almass assess "{study}" --out "{folder / "assessment"}"')
 
@@ -137,9 +117,7 @@ def check(
 
     Example: almass check scenario.toml
     """
-    from almass_py import check as check_file
-
-    notify(check_file(file, values=set_values(settings), model=loaded_plugin(plugin)))
+    notify(almass_py.check(file, values=set_values(settings), model=loaded_plugin(plugin)))
     say(f"{file} is ready to run.")
 
 
@@ -152,14 +130,15 @@ def parameters(
 
     Example: almass parameters osmia
     """
-    from almass_py import InputError, parameter_table
     from almass_py.species import find_model
 
     own = loaded_plugin(plugin)
     usual = (own and own.model) or find_model(model)
     if (species := usual.variant(preset, ())) is usual and preset:
-        raise InputError(f"--preset: {model} has no preset '{preset}' with parameters of its own. Leave it out.")
-    for row in parameter_table(species).to_dict("records"):
+        raise almass_py.InputError(
+            f"--preset: {model} has no preset '{preset}' with parameters of its own. Leave it out."
+        )
+    for row in almass_py.parameter_table(species).to_dict("records"):
         key, unit = f" ({row['key']})" if row["key"] else "", f" {row['unit']}" if row["unit"] != "-" else ""
         say(f"{row['name']}{key} = {row['default']}{unit}" + (f"; accepts {row['accepts']}" if row["accepts"] else ""))
         say(f"    {row['meaning']}\n    Source: {row['source']}")
@@ -167,22 +146,18 @@ def parameters(
         say(f"\nPresets: {', '.join(presets)}")
 
 
-def _run_and_tell(scenario: Scenario, out: Path, threads: int | None, *, force: bool, resume: bool) -> None:
-    import os
-
+def _run_and_tell(scenario: almass_py.Scenario, out: Path, threads: int | None, *, force: bool, resume: bool) -> None:
     import pandas as pd
 
-    from almass_py import run as run_scenario
     from almass_py.core import check_out_folder
     from almass_py.results import RECORD
 
     check_out_folder(out, RECORD, force=force)
-    told = scenario.check()[:NOTES_BEFORE_THE_RUNS]
-    notify(told)
+    told = notify_first(scenario.check())
     with progress("Years") as advance:
         threads = threads or min(4, os.cpu_count() or 1)
-        results = run_scenario(scenario, out=out, threads=threads, force=force, resume=resume, progress=advance)
-    notify_of_a_few([notice for notice in results.notices if notice not in told], MOST_NOTES - len(told))
+        results = almass_py.run(scenario, out=out, threads=threads, force=force, resume=resume, progress=advance)
+    notify_rest(results.notices, told)
     summary = dict(results.summary)
     if "finding" in summary:
         say(summary.pop("finding") + "\n")

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from almass_py.cli._common import Force, PluginFile, loaded_plugin, notify, progress, say, show_table, tell
-from almass_py.cli._studies import NEEDS_OUT, Out, Scheduler, StudyFile, Workers
+import almass_py
+from almass_py.cli._options import Force, PluginFile, loaded_plugin
+from almass_py.cli._studies import Out, Scheduler, StudyFile, Workers, out_folder, running
+from almass_py.cli._terminal import notify, say, show_table, tell
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-
-    from almass_py.studies import Plan
+    from almass_py.studies import Calibration, Plan, Sensitivity
 
 _DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the ranges, the runs and the likely time, and stop.")]
 
@@ -37,14 +38,13 @@ def sensitivity(
 
     Example: almass sensitivity study.toml --out ranking
     """
-    import almass_py
     from almass_py.report import ranking_table
 
     model = loaded_plugin(plugin)
-    if dry_run:
+    if (folder := out_folder(out, dry_run=dry_run)) is None:
         return _show_plan(almass_py.plan_sensitivity(study, workers=workers, model=model))
-    with _running(
-        almass_py.sensitivity, study, out, workers=workers, scheduler=scheduler, force=force, model=model
+    with _explored(
+        almass_py.sensitivity, study, folder, workers=workers, scheduler=scheduler, force=force, model=model
     ) as found:
         show_table(ranking_table(found).head(_FACTORS_SHOWN))
 
@@ -65,18 +65,17 @@ def calibrate(
 
     Example: almass calibrate study.toml --out fitted
     """
-    import almass_py
     from almass_py.report import estimate_table, fit_table
 
     model = loaded_plugin(plugin)
-    if dry_run:
+    if (folder := out_folder(out, dry_run=dry_run)) is None:
         return _show_plan(almass_py.plan_calibration(study, workers=workers, model=model))
-    with _running(
-        almass_py.calibrate, study, out, workers=workers, scheduler=scheduler, force=force, model=model
+    with _explored(
+        almass_py.calibrate, study, folder, workers=workers, scheduler=scheduler, force=force, model=model
     ) as found:
         show_table(fit_table(found))
         show_table(estimate_table(found))
-        say(f"Parameters: {Path(out or '', 'parameters.toml')}")
+        say(f"Parameters: {folder / 'parameters.toml'}")
 
 
 def _show_plan(plan: Plan) -> None:
@@ -86,13 +85,10 @@ def _show_plan(plan: Plan) -> None:
 
 
 @contextmanager
-def _running(command: Callable[..., Any], study: Path, out: Path | None, **options: Any) -> Iterator[Any]:
+def _explored(
+    command: Callable[..., Sensitivity | Calibration], study: Path, out: Path, **options: Any
+) -> Iterator[Any]:
     """Runs the study and tells its finding. The block shows the tables."""
-    from almass_py import InputError
-    from almass_py.studies import RunsFailedError
-
-    if out is None:
-        raise InputError(NEEDS_OUT)
     told: list[str] = []
 
     def announce(plan: Plan) -> None:
@@ -100,12 +96,8 @@ def _running(command: Callable[..., Any], study: Path, out: Path | None, **optio
         notify(plan.notices)
         tell(str(plan))
 
-    try:
-        with progress("Runs") as advance:
-            found = command(study, out=out, announce=announce, progress=advance, **options)
-    except RunsFailedError as error:
-        tell(f"Error: {error}")
-        raise typer.Exit(1) from None
+    with running() as advance:
+        found = command(study, out=out, announce=announce, progress=advance, **options)
     notify(notice for notice in found.notices if notice not in told)
     say(found.finding + "\n")
     yield found

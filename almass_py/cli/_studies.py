@@ -1,26 +1,15 @@
 """The commands that compare treatments with a control."""
 
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from almass_py.cli._common import (
-    MOST_NOTES,
-    NOTES_BEFORE_THE_RUNS,
-    Force,
-    PluginFile,
-    loaded_plugin,
-    notify,
-    notify_of_a_few,
-    progress,
-    say,
-    show_table,
-    tell,
-)
-
-if TYPE_CHECKING:
-    from almass_py.assessment import Assessment
+import almass_py
+from almass_py.cli._options import Force, PluginFile, loaded_plugin
+from almass_py.cli._terminal import notify, notify_first, notify_rest, progress, say, show_table, tell
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study's TOML file.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the results. Needed unless --dry-run.")]
@@ -30,7 +19,6 @@ Workers = Annotated[
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, in place of --workers.")]
 
-NEEDS_OUT = "Give --out, a folder for the results, or --dry-run to see what would be run."
 _MOST_FAILURES_TOLD = 10
 
 
@@ -50,36 +38,26 @@ def assess(
 
     Example: almass assess study.toml --out assessment
     """
-    from almass_py import InputError, assess as assess_study
     from almass_py._assess import plan_of
-    from almass_py.assessment import check_assessment_folder
     from almass_py.design import where
-    from almass_py.studies import RunsFailedError, Study
 
-    if out is None and not dry_run:
-        raise InputError(NEEDS_OUT)
+    folder = out_folder(out, dry_run=dry_run)
     if dry_run and scheduler:
-        raise InputError(
+        raise almass_py.InputError(
             "--dry-run times a run on this machine. Give the cluster's cores as --workers, not --scheduler."
         )
-    loaded = Study.load(study, model=loaded_plugin(plugin))
-    if out and not dry_run:
-        check_assessment_folder(out, force=force)
-    told = loaded.check()
-    notify(told[:NOTES_BEFORE_THE_RUNS])
-    try:
-        if dry_run or out is None:
-            say(plan_of(loaded, workers))
-            return
-        with progress("Runs") as advance:
-            found = assess_study(
-                loaded, out=out, workers=workers, scheduler=scheduler, force=force, progress=advance, announce=tell
-            )
-    except RunsFailedError as error:
-        tell(f"Error: {error}")
-        raise typer.Exit(1) from None
-    _tell_findings(found, told[:NOTES_BEFORE_THE_RUNS])
-    say(f"Report: {out / 'report.html'}")
+    loaded = almass_py.Study.load(study, model=loaded_plugin(plugin))
+    if folder:
+        almass_py.Assessment.check_folder(folder, force=force)
+    told = notify_first(loaded.check())
+    with running() as advance:
+        if folder is None:
+            return say(plan_of(loaded, workers))
+        found = almass_py.assess(
+            loaded, out=folder, workers=workers, scheduler=scheduler, force=force, progress=advance, announce=tell
+        )
+    _tell_findings(found, told)
+    say(f"Report: {folder / 'report.html'}")
     if not found.complete:
         for row in found.failures.head(_MOST_FAILURES_TOLD).to_dict("records"):
             place = where(**{name: row[name] for name in ("landscape", "weather", "assumption") if name in row})
@@ -88,16 +66,32 @@ def assess(
         raise typer.Exit(1)
 
 
-def _tell_findings(found: "Assessment", told: tuple[str, ...]) -> None:
+def out_folder(out: Path | None, *, dry_run: bool) -> Path | None:
+    if out is None and not dry_run:
+        raise almass_py.InputError("Give --out, a folder for the results, or --dry-run to see what would be run.")
+    return None if dry_run else out
+
+
+@contextmanager
+def running() -> Iterator[Callable[[int, int], None]]:
+    """Shows the progress of a study's runs, and ends the command if not one succeeds."""
+    from almass_py.studies import RunsFailedError
+
+    try:
+        with progress("Runs") as advance:
+            yield advance
+    except RunsFailedError as error:
+        tell(f"Error: {error}")
+        raise typer.Exit(1) from None
+
+
+def _tell_findings(found: "almass_py.Assessment", told: Sequence[str]) -> None:
     """Of the notices, those that can reverse a verdict come first. The report has all."""
     from almass_py.assessment import stories
     from almass_py.report import case_rows
 
     caveats = [caveat["text"] for caveat in found.record["caveats"]]
-    untold = [
-        text for text in dict.fromkeys([*caveats, *found.record["execution"], *found.notices]) if text not in told
-    ]
-    notify_of_a_few(untold, MOST_NOTES - len(told))
+    notify_rest([*caveats, *found.record["execution"], *found.notices], told)
     for story in stories(found):
         parts = (story.assessed, story.harm, story.doubt, story.details, story.advice)
         say("\n  ".join([f"{story.treatment}. {story.opening}", *map(" ".join, filter(None, parts))]) + "\n")
@@ -120,10 +114,9 @@ def aor(
 
     Example: almass aor control sprayed --out comparison
     """
-    from almass_py import compare_aor
     from almass_py.design import percent
 
-    found = compare_aor(baseline, scenario, cell_m=cell_m, years=year or ())
+    found = almass_py.compare_aor(baseline, scenario, cell_m=cell_m, years=year or ())
     if out is not None:
         found.save(out, force=force)
     notify(found.notices)

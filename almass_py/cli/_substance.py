@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
-from almass_py.cli._common import Force, notify, say, show_table
+import almass_py
+from almass_py.cli._options import Force
+from almass_py.cli._terminal import notify, say, show_table
 
 
 def fit(
@@ -30,21 +32,11 @@ def fit(
 
     Example: almass substance fit survival.csv --tested-on "Osmia bicornis" --out fit
     """
-    from almass_py import fit_substance
+    options = {name: value for name, value in locals().items() if value is not None}
+
     from almass_py.report import fit_measures
 
-    found = fit_substance(
-        files,
-        out=out,
-        predict=predict or (),
-        name=name,
-        tested_on=tested_on,
-        test=test or (),
-        ng_per_unit=ng_per_unit,
-        steps=steps,
-        fit_background=fit_background,
-        force=force,
-    )
+    found = almass_py.fit_substance(**options)
     show_table(found.estimates, title="Estimates, with 95 % profile intervals")
     show_table(fit_measures(found))
     say(found.finding)
@@ -61,9 +53,7 @@ def show(
 
     Example: almass substance show dimethoate
     """
-    from almass_py.laboratory import describe_substance
-
-    for found in describe_substance(name_or_file):
+    for found in almass_py.describe_substance(name_or_file):
         tests = found.tests
         show_table(found.values, title=found.name)
         say(f"Source: {found.substance.source or 'not given'}\n")

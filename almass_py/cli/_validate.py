@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from almass_py.cli._common import Force, notify, progress, say, show_table, tell
+import almass_py
+from almass_py.cli._options import Force
+from almass_py.cli._terminal import notify, progress, say, show_table, tell
 
 if TYPE_CHECKING:
     from almass_py.weather import WeatherSettings
@@ -44,53 +46,53 @@ def validate(
 
     Example: almass validate osmia --out validation
     """
-    from almass_py.core import InputError, atomic_folder, check_out_folder
+    from almass_py.core import atomic_folder, check_out_folder
     from almass_py.report import sections, write_validation_report
     from almass_py.tables import write_table
-    from almass_py.validation import validate as compare
 
     own_stages = (observed, temperatures, latitude) if observed and temperatures and latitude is not None else None
     if (observed or temperatures) and not own_stages:
-        raise InputError("your own stages need all of --observed, --temperatures and --latitude.")
+        raise almass_py.InputError("your own stages need all of --observed, --temperatures and --latitude.")
     own_weather = _own_weather(weather or [], latitude=None if own_stages else latitude, longitude=longitude)
     if out is not None:
         check_out_folder(out, _REPORT, force=force)
     with progress("Models") as advance:
-        validation = compare(model, weather=own_weather, progress=advance, observed=own_stages, trials=trials)
-    for section in sections(validation):
+        found = almass_py.validate(model, weather=own_weather, progress=advance, observed=own_stages, trials=trials)
+    for section in sections(found):
         show_table(section.table, title=f"{section.model}, {section.group}")
         for reason in (*section.notes, *section.reasons):
             say(f"{reason}\n")
-    for note in validation.left_out:
+    for note in found.left_out:
         say(f"{note}\n")
-    say(validation.finding)
+    say(found.finding)
     if model == "osmia" and trials is None:
         tell("The tunnel and field trials need your copy of their counts and weather. Give it with --trials DIR.")
     if out is None:
         tell("Add --out DIR for a page of plots.")
     else:
         with atomic_folder(out, _REPORT) as scratch:
-            write_table(validation.table, scratch / "validation.csv")
-            write_validation_report(validation, scratch / _REPORT)
+            write_table(found.table, scratch / "validation.csv")
+            write_validation_report(found, scratch / _REPORT)
         say(f"Report: {out / _REPORT}")
-    if not validation.passed:
+    if not found.passed:
         raise typer.Exit(1)
 
 
 def _own_weather(files: list[Path], **position: float | None) -> "WeatherSettings | None":
-    from almass_py.core import InputError
     from almass_py.tables import read_toml
     from almass_py.weather import WeatherSettings, load_weather
 
     given = {name: degrees for name, degrees in position.items() if degrees is not None}
     if not files:
         if given:
-            raise InputError("--latitude and --longitude place a weather station. Give its file with --weather.")
+            raise almass_py.InputError(
+                "--latitude and --longitude place a weather station. Give its file with --weather."
+            )
         return None
     keys: dict[str, object] = {"path": files}
     if any(file.suffix.casefold() == ".toml" for file in files):
         if len(files) > 1 or not isinstance(section := read_toml(files[0]).get("weather"), dict):
-            raise InputError("--weather takes weather files, or else one scenario with a [weather] section.")
+            raise almass_py.InputError("--weather takes weather files, or else one scenario with a [weather] section.")
         keys = WeatherSettings.parse(section, folder=files[0].parent).model_dump(exclude_unset=True)
     settings = WeatherSettings.parse(keys | given)
     notify(load_weather(settings).notices)

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from almass_py.cli._common import notify, pairs, say, show_table
+from almass_py.cli._options import pairs
+from almass_py.cli._terminal import notify, say, show_table
 
 
 def show(
@@ -56,10 +57,8 @@ def show(
         weather = load_weather(settings)
     say(f"Weather: {weather.description}")
     if weather.latitude is not None:
-        say(
-            f"Latitude {weather.latitude:g}"
-            + ("" if weather.longitude is None else f", longitude {weather.longitude:g}")
-        )
+        east = "" if weather.longitude is None else f", longitude {weather.longitude:g}"
+        say(f"Latitude {weather.latitude:g}{east}")
     table = weather.summary().rename(columns=_HEADINGS)
     show_table(table, title="Spring is April to June. Flying hours: in daylight, above 13 °C, under 8 m/s and dry.")
     notify(weather.notices)

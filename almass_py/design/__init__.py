@@ -1,4 +1,4 @@
-"""What all studies share: the tables of a study file, treatments beside a control, and paired effects."""
+"""What all studies share: the tables of a study file, treatments beside a control, paired effects, and results."""
 
 from almass_py.design._design import (
     FIRST_DRAWS as FIRST_DRAWS,
@@ -13,6 +13,7 @@ from almass_py.design._design import (
     refuse_too_many as refuse_too_many,
     replicate_range as replicate_range,
 )
+from almass_py.design._findings import REPORT as REPORT, Findings as Findings
 from almass_py.design._ratio import (
     CONFIDENCE as CONFIDENCE,
     Effect as Effect,
@@ -20,15 +21,14 @@ from almass_py.design._ratio import (
     Values as Values,
     paired_effect as paired_effect,
 )
+from almass_py.design._records import RunRecord as RunRecord, StudyRecord as StudyRecord, record_of as record_of
 from almass_py.design._treatments import (
     ALL as ALL,
     AS_GIVEN as AS_GIVEN,
     CONTROL as CONTROL,
-    OwnAssumption as OwnAssumption,
     Site as Site,
     Treatment as Treatment,
     changed as changed,
-    has_a_rate as has_a_rate,
     substances_used as substances_used,
 )
 from almass_py.design._uncertainty import OwnRange as OwnRange

@@ -1,7 +1,5 @@
 """The tables of a study file: a scenario, and what to vary."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,7 +11,7 @@ from pydantic import Field, PrivateAttr
 from almass_py.core import InputError, Settings, suggestion
 from almass_py.design._treatments import ALL, AS_GIVEN, CONTROL, OwnAssumption, Site, Treatment, WeatherKeys, changed
 from almass_py.design._uncertainty import OwnRange, by_dotted_name
-from almass_py.design._varying import CalibrationSettings, SensitivitySettings
+from almass_py.design._varying import CalibrationSettings, SensitivitySettings, Year
 from almass_py.pesticides import DRAWN_IN_A_STUDY, NOT_APPLIED, plain_name
 from almass_py.scenario import SAMPLED, Scenario
 
@@ -35,7 +33,6 @@ def _as_share(share: float) -> float:
 
 
 _Decline = Annotated[float, Field(strict=True), pydantic.AfterValidator(_as_share)]
-_Year = Annotated[int, Field(ge=1, strict=True)]
 _Replicates = Annotated[int, Field(ge=1, le=MAX_REPLICATES, strict=True)]
 
 
@@ -49,7 +46,7 @@ class MarginOfSafety(Settings):
         description="The endpoint that declines; by default the verdict's loss, or without uncertainty "
         "the first of the study's endpoints, if it lists any.",
     )
-    year: _Year | None = Field(default=None, description="The year of the decline; by default the worst.")
+    year: Year | None = Field(default=None, description="The year of the decline; by default the worst.")
     lowest: float = Field(default=1e-4, ge=1e-9, le=1, description="The lowest multiple of the rates to try.")
     highest: float = Field(default=1e3, ge=1, le=1e6, description="The highest multiple of the rates to try.")
 
@@ -131,7 +128,7 @@ class StudyDesign(Settings):
     aor_cell_m: Literal[50, 100, 200, 400] | None = Field(
         default=None, description="The cells for occupancy, in m; by default those that the control fills by half."
     )
-    aor_years: tuple[_Year, ...] = Field(default=(), description="The years for occupancy; by default all.")
+    aor_years: tuple[Year, ...] = Field(default=(), description="The years for occupancy; by default all.")
     margin_of_safety: MarginOfSafety | None = Field(
         default=None, description="Search for the multiple of the rates that gives a stated decline."
     )

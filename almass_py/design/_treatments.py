@@ -110,8 +110,7 @@ def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     tables = scenario.as_dict()
     merges = {
         **dict.fromkeys(("applications", "feedings", "colony", "apiary", "stations"), lambda _, later: later),
-        "mitigation": lambda earlier, later: earlier | later,
-        "trial": lambda earlier, later: earlier | later,
+        **dict.fromkeys(("mitigation", "trial"), lambda earlier, later: earlier | later),
         "substances": _merged_substances,
         "landscape": _merged_landscape,
         "weather": lambda earlier, later: later if {"path", "climate"} & later.keys() else earlier | later,
@@ -140,10 +139,6 @@ def _merged_landscape(earlier: dict[str, Any], later: dict[str, Any]) -> dict[st
 def _merged_parameters(scenario: Scenario, earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, Any]:
     declared = scenario.species.parameter_class
     return merged_parameters(declared, earlier, with_parameter_file(declared, later, Path()))
-
-
-def has_a_rate(scenario: Scenario) -> bool:
-    return bool(scenario.dosings)
 
 
 def substances_used(scenario: Scenario) -> dict[str, Substance]:

@@ -1,6 +1,5 @@
 """The `[sensitivity]` and `[calibration]` tables of a study."""
 
-from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
 import pydantic
@@ -9,20 +8,13 @@ from pydantic import BeforeValidator, Field
 from almass_py.core import InputPath, Settings
 
 _Number = Annotated[float, Field(strict=True)]
-_Year = Annotated[int, Field(ge=1, strict=True)]
+Year = Annotated[int, Field(ge=1, strict=True)]
 
 
-def _name_alone(given: Any) -> Any:
-    return {"name": given} if isinstance(given, str) else given
-
-
-def _listed(key: str) -> Callable[[Any], Any]:
-    def check(given: Any) -> Any:
-        if not isinstance(given, list | tuple):
-            raise ValueError(f'this should be a list. Write {key} = ["NAME", {{ name = "NAME", ... }}].')
-        return given
-
-    return check
+def _as_list(given: Any, info: pydantic.ValidationInfo) -> Any:
+    if not isinstance(given, list | tuple):
+        raise ValueError(f'this should be a list. Write {info.field_name} = ["NAME", {{ name = "NAME", ... }}].')
+    return [{"name": one} if isinstance(one, str) else one for one in given]
 
 
 class Factor(Settings):
@@ -51,12 +43,12 @@ class Endpoint(Settings):
         description="A column of annual.csv, or a figure of the summary. Where both have the name, summary.NAME picks"
         " the figure."
     )
-    first_year: _Year | None = Field(
+    first_year: Year | None = Field(
         default=None,
         description="The first year of the mean; year 1 if only last_year is given. With neither, the last year is "
         "read.",
     )
-    last_year: _Year | None = Field(
+    last_year: Year | None = Field(
         default=None, description="The last year of the mean; by default the scenario's last."
     )
     effect_of: str | None = Field(
@@ -64,11 +56,11 @@ class Endpoint(Settings):
     )
 
 
-_Factors = Annotated[tuple[Annotated[Factor, BeforeValidator(_name_alone)], ...], BeforeValidator(_listed("factors"))]
-_Endpoints = Annotated[
-    tuple[Annotated[Endpoint, BeforeValidator(_name_alone)], ...], BeforeValidator(_listed("endpoints"))
-]
+_Factors = Annotated[tuple[Factor, ...], BeforeValidator(_as_list)]
+_Endpoints = Annotated[tuple[Endpoint, ...], BeforeValidator(_as_list)]
 _Share = Annotated[float, Field(gt=0, le=1, strict=True)]
+_Replicates = Annotated[int, Field(ge=1, le=1000, strict=True)]
+_RANGE_SHARE = "Half the width of a range that is neither given nor declared, as a share of the scenario's value."
 
 
 class SensitivitySettings(Settings):
@@ -91,18 +83,12 @@ class SensitivitySettings(Settings):
         strict=True,
         description="Morris's trajectories (by default 10), or Sobol's base samples (a power of 2, by default 256).",
     )
-    replicates: int | None = Field(
+    replicates: _Replicates | None = Field(
         default=None,
-        ge=1,
-        le=1000,
-        strict=True,
         description="Runs of each set of values, at least 2: by default 2, or the study's for one-at-a-time. A "
         "scenario without chance is run once.",
     )
-    range_share: _Share = Field(
-        default=0.2,
-        description="Half the width of a range that is neither given nor declared, as a share of the scenario's value.",
-    )
+    range_share: _Share = Field(default=0.2, description=_RANGE_SHARE)
     landscape: str | None = Field(
         default=None, description="One of the study's landscapes to run in; by default the scenario's own."
     )
@@ -140,12 +126,8 @@ class CalibrationSettings(Settings):
         strict=True,
         description="The most sets of values to try; by default 120 × (factors + 1), or 400 × for evolution.",
     )
-    replicates: int | None = Field(
-        default=None,
-        ge=1,
-        le=1000,
-        strict=True,
-        description="Runs of each trial, by default 3. A scenario without chance is run once.",
+    replicates: _Replicates | None = Field(
+        default=None, description="Runs of each trial, by default 3. A scenario without chance is run once."
     )
     restraint: float = Field(
         default=0.0,
@@ -155,7 +137,4 @@ class CalibrationSettings(Settings):
         description="A pull towards the scenario's values: moving a factor across its whole range costs this many "
         "spreads.",
     )
-    range_share: _Share = Field(
-        default=0.2,
-        description="Half the width of a range that is neither given nor declared, as a share of the scenario's value.",
-    )
+    range_share: _Share = Field(default=0.2, description=_RANGE_SHARE)

@@ -58,8 +58,8 @@ def attributed(notices: Iterable[tuple[SiteNames, str, str]], sites: Sequence[Si
         whose.setdefault(text, {}).setdefault(site, {})[treatment] = None
     told = []
     for text, by_site in whose.items():
-        names = dict.fromkeys(name for own in by_site.values() if CONTROL not in own for name in own)
-        if any(CONTROL in own for own in by_site.values()):
+        names = dict.fromkeys(name for own in by_site.values() for name in own)
+        if CONTROL in names:
             names = {}
         start = (", ".join(names) + _places(list(by_site), sites)).strip()
         told.append(f"{start if names else start[:1].upper() + start[1:]}: {text}" if start else text)

@@ -1,7 +1,5 @@
 """From values of the factors to the responses, by way of runs."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from collections import Counter
@@ -9,16 +7,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from almass_py.core import InputError
+from almass_py.design import Values
 from almass_py.exploration._ranges import Range, look_up
 from almass_py.exploration._responses import Response
 from almass_py.pesticides import plain_name
 from almass_py.scenario import Scenario, load_inputs
 from almass_py.workers import Runner, Task
 
-Values = Mapping[str, Any]
+Choice = Mapping[str, Any]  # a value for each factor
 
 
 class Variant(NamedTuple):
@@ -40,7 +38,7 @@ class Experiment:
     spin_up_from: Variant | None = None
     failures: Counter[str] = dataclasses.field(default_factory=Counter)
 
-    def values_at(self, position: Sequence[float] | NDArray[np.float64]) -> dict[str, Any]:
+    def values_at(self, position: Sequence[float] | Values) -> dict[str, Any]:
         """A factor whose position is NaN is left as the scenario has it."""
         placed = zip(self.ranges, map(float, position), strict=True)
         return {one.name: one.at(place) for one, place in placed if not math.isnan(place)}
@@ -54,7 +52,7 @@ class Experiment:
             if len({look_up(one.name, scenario)[1] for scenario in scenarios if _holds(scenario, one.name)}) > 1
         ]
 
-    def conflict(self, values: Values) -> str:
+    def conflict(self, values: Choice) -> str:
         """Why the model refuses these values, or "" if it takes them."""
         try:
             for scenario in [with_factors(scenario, values) for scenario in self.scenarios.values()]:
@@ -64,7 +62,7 @@ class Experiment:
             return error.problems[0].removeprefix("parameters: ")
         return ""
 
-    def run(self, runner: Runner, sets: Sequence[Values], replicates: Sequence[range]) -> NDArray[np.float64]:
+    def run(self, runner: Runner, sets: Sequence[Choice], replicates: Sequence[range]) -> Values:
         """The responses by set, its replicate and reading. A failed run gives NaN, and is counted in `failures`."""
         variants = list(dict.fromkeys(variant for variant, _ in self.readings))
         found = np.full((len(sets), len(replicates[0]), len(self.readings)), np.nan)
@@ -75,12 +73,7 @@ class Experiment:
             row[:] = [response.read(by_variant[variant]) for variant, response in self.readings]
         return found
 
-    def failure_notices(self) -> list[str]:
-        return [
-            f"Runs that failed, and were left out: {count}. {error}" for error, count in self.failures.most_common(5)
-        ]
-
-    def _tasks(self, sets: Sequence[Values], replicates: Sequence[range], variants: list[Variant]) -> Iterator[Task]:
+    def _tasks(self, sets: Sequence[Choice], replicates: Sequence[range], variants: list[Variant]) -> Iterator[Task]:
         tables = tuple(dict.fromkeys(("annual", *(response.table for _, response in self.readings))))
         for values, own in zip(sets, replicates, strict=True):
             scenarios = {variant: with_factors(self.scenarios[variant], values) for variant in variants}
@@ -89,7 +82,7 @@ class Experiment:
                 yield from (Task(one, replicate, self.spin_up_years, shared, tables) for one in scenarios.values())
 
 
-def with_factors(scenario: Scenario, values: Values) -> Scenario:
+def with_factors(scenario: Scenario, values: Choice) -> Scenario:
     """A scenario takes the values that it has a place for: the control has no spray to give a rate to."""
     if scenario.substances:  # a factor spells a substance in one way, whichever way the scenario does
         substances = {plain_name(name): keys for name, keys in scenario.substances.items()}
@@ -104,7 +97,7 @@ def _holds(scenario: Scenario, name: str) -> bool:
         return False
 
 
-def mean_and_error(found: NDArray[np.float64], axis: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def mean_and_error(found: Values, axis: int) -> tuple[Values, Values]:
     """The mean of the replicates that have a value, and its standard error: NaN if they are too few."""
     count = np.isfinite(found).sum(axis, keepdims=True)
     with np.errstate(invalid="ignore", divide="ignore"):

@@ -1,23 +1,21 @@
 """What is known before the long work: how many runs it takes, how long, and what it is made from."""
 
-from __future__ import annotations
-
 import itertools
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar, cast
 
 import pandas as pd
 
 from almass_py.core import InputError, Settings
-from almass_py.design import StudyDesign, counted
+from almass_py.design import RunRecord, StudyDesign, StudyRecord, counted
 from almass_py.exploration._experiment import Experiment, with_factors
 from almass_py.exploration._ranges import Range
 from almass_py.results import Results
 from almass_py.scenario import Scenario, inputs_of, portable, provenance, simulate
-from almass_py.workers import default_workers, keeps_state
+from almass_py.workers import Runner, default_workers, keeps_state
 
 MAX_RUNS = 1_000_000
 _YEARS_TIMED_ON_A_MAP = 4
@@ -39,6 +37,53 @@ class Plan:
     def __repr__(self) -> str:
         runs = f"{'up to ' * self.may_end_early}{self.runs:,} runs"
         return f"{self.design}: {runs}, about {_duration(self.seconds)} on {counted(self.workers, 'worker')}."
+
+
+class ExplorationRecord(RunRecord, StudyRecord):
+    spin_up_years: int
+    variants: list[dict[str, Any]]
+    settings: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A study's table of `settings`, checked and made ready to run. `design` says in words what is run."""
+
+    study: StudyDesign
+    settings: Settings
+    experiment: Experiment
+    design: str
+    runs: int
+    notices: list[str]
+
+    may_end_early: ClassVar[bool] = False
+
+    def plan(self, workers: int | None) -> Plan:
+        scenario, factors = list(self.experiment.scenarios.values())[-1], factor_table(self.experiment.ranges)
+        workers = max(1, workers or default_workers(scenario))
+        seconds = self.runs * _seconds_per_run(scenario, self.experiment.spin_up_years) / workers
+        return Plan(self.design, self.runs, seconds, workers, factors, tuple(self.notices), self.may_end_early)
+
+    def record(self, runner: Runner, notices: Iterable[str]) -> ExplorationRecord:
+        """What made the results: the scenario as run.json describes it, every variant that ran, and the settings."""
+        study, scenarios = self.study, self.experiment.scenarios
+        made = provenance(study.scenario, 0, inputs_of(study.scenario))
+        del made["replicate"]
+        for scenario in scenarios.values():
+            made["inputs"] |= provenance(scenario, 0, inputs_of(scenario))["inputs"]
+        variants = [{**variant._asdict(), "scenario": one.as_dict()} for variant, one in scenarios.items()]
+        failures = self.experiment.failures.most_common(5)
+        failed = (f"Runs that failed, and were left out: {count}. {error}" for error, count in failures)
+        return cast(ExplorationRecord, made) | {
+            "title": study.title or study.scenario.title,
+            "spin_up_years": study.spin_up_years,
+            "variants": portable(variants, None),
+            "settings": portable(self.settings.model_dump(), None),
+            "warnings": [*self.notices, *failed, *notices],
+            "runs": runner.done,
+            "failed_runs": runner.failed,
+            "execution": list(runner.notices),
+        }
 
 
 def trial_run(scenario: Scenario) -> Results:
@@ -68,28 +113,6 @@ def is_random(experiment: Experiment) -> bool:
 def check_runs(runs: int, advice: str) -> None:
     if runs > MAX_RUNS:
         raise InputError(f"{runs:,} runs are past the limit of {MAX_RUNS:,}. {advice}")
-
-
-def make_plan(design: str, runs: int, experiment: Experiment, workers: int | None, notices: Iterable[str]) -> Plan:
-    scenario = list(experiment.scenarios.values())[-1]
-    workers = max(1, workers or default_workers(scenario))
-    seconds = runs * _seconds_per_run(scenario, experiment.spin_up_years) / workers
-    return Plan(design, runs, seconds, workers, factor_table(experiment.ranges), tuple(notices))
-
-
-def study_record(study: StudyDesign, experiment: Experiment, section: Settings) -> dict[str, Any]:
-    """What made the results: the scenario as run.json describes it, every variant that ran, and the settings."""
-    record = provenance(study.scenario, 0, inputs_of(study.scenario))
-    del record["replicate"]
-    for scenario in experiment.scenarios.values():
-        record["inputs"] |= provenance(scenario, 0, inputs_of(scenario))["inputs"]
-    variants = [{**variant._asdict(), "scenario": one.as_dict()} for variant, one in experiment.scenarios.items()]
-    return record | {
-        "title": study.title or study.scenario.title,
-        "spin_up_years": study.spin_up_years,
-        "variants": portable(variants, None),
-        "settings": portable(section.model_dump(), None),
-    }
 
 
 def factor_table(ranges: Sequence[Range]) -> pd.DataFrame:

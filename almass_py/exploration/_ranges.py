@@ -6,14 +6,14 @@ import numbers
 import re
 import typing
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pydantic
-from numpy.typing import NDArray
 
 from almass_py.core import Declaration, InputError, Problems, suggestion
-from almass_py.design import Factor
+from almass_py.design import Factor, Values
 from almass_py.pesticides import Section, plain_name, resolve_substances
 from almass_py.scenario import Scenario
 
@@ -56,7 +56,7 @@ class Range:
         value = min(max(value, low), high)
         return math.log(value / low) / math.log(high / low) if self.log else (value - low) / (high - low)
 
-    def share(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+    def share(self, values: Values) -> Values:
         """How far these lie from `low` to `high`."""
         scale = np.log if self.log else np.asarray
         with np.errstate(all="ignore"):  # the scenario's own value may be 0
@@ -89,10 +89,8 @@ def look_up(name: str, scenario: Scenario) -> tuple[Declaration, Any]:
 
 def _first_found(name: str, scenarios: Sequence[Scenario]) -> tuple[Declaration, Any]:
     for scenario in scenarios[:-1]:
-        try:
+        with suppress(InputError):
             return look_up(name, scenario)
-        except InputError:
-            continue
     return look_up(name, scenarios[-1])
 
 

@@ -58,9 +58,7 @@ class Response:
 
 def find_response(name: str, first: int | None, last: int | None, scenario: Scenario, trial: Results) -> Response:
     """`trial` is a run of the same model, which shows what its results hold."""
-    species = scenario.species
-    columns = [name for name, column in trial.annual.items() if name != "year" and column.dtype.kind in "iufb"]
-    figures = _figure_names(trial.summary)
+    columns, figures = number_columns(trial), _figure_names(trial.summary)
     known = {one.casefold(): one for one in (*figures, *(_SUMMARY + one for one in figures), *columns)}
     found = known.get("_".join(name.casefold().split()))
     if found is None:
@@ -73,7 +71,11 @@ def find_response(name: str, first: int | None, last: int | None, scenario: Scen
         return Response(found, label, _years(first, last, scenario.years))
     if first or last:
         raise InputError(f"'{found}' is a figure of the whole run. Leave out its years.")
-    return Response(found, species.summary_labels.get(found.removeprefix(_SUMMARY), found), None)
+    return Response(found, scenario.species.summary_labels.get(found.removeprefix(_SUMMARY), found), None)
+
+
+def number_columns(trial: Results) -> list[str]:
+    return [str(name) for name, column in trial.annual.items() if name != "year" and column.dtype.kind in "iufb"]
 
 
 def _years(first: int | None, last: int | None, years: int) -> tuple[int, int]:

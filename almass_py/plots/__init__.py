@@ -1,11 +1,13 @@
 """Figures, drawn with matplotlib. Results and reports use them; nothing here is public."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from almass_py._desktop import load_matplotlib
 from almass_py._doors import lazy_door
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Figure
+
     from almass_py.plots._assessment import (
         aor_plot as aor_plot,
         drawn_losses as drawn_losses,
@@ -42,8 +44,13 @@ if TYPE_CHECKING:
         draw_survival as draw_survival,
     )
 else:
-    __getattr__, __dir__ = lazy_door(__name__)
+    _find, __dir__ = lazy_door(__name__)
 
-load_matplotlib()
+    def __getattr__(name: str) -> Any:
+        """Matplotlib is loaded only once a figure is asked for, so any file may import this package at its top."""
+        if not name.startswith("_"):
+            load_matplotlib()
+        return _find(name)
+
 
 __all__: list[str] = []

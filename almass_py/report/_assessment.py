@@ -4,20 +4,20 @@ import math
 import os
 import re
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import tomli_w
 
-from almass_py.assessment import Assessment, Record, as_record, stories
+from almass_py.assessment import Assessment, Record, stories
 from almass_py.design import CONTROL, counted, in_a_sentence, percent, span, where
 from almass_py.plots import loss_maps, margin_plot
 from almass_py.probes import CENSUS_CELL_M
 from almass_py.report._colony import colony_parts
 from almass_py.report._dossier import inputs_shown, risk_cases_shown
 from almass_py.report._page import write_page
+from almass_py.report._run import how_made
 from almass_py.species import model_of
 
 _MOST_FAILURES_LISTED = 20
@@ -26,7 +26,7 @@ _MOST_YEARS_LISTED = 30
 
 def write_assessment_report(assessment: Assessment, path: str | os.PathLike[str]) -> None:
     """Write one HTML file that needs no other, and no network."""
-    record, species = as_record(assessment.record), model_of(assessment.record)
+    record, species = assessment.record, model_of(assessment.record)
     told = stories(assessment)
     worst = min(told, key=lambda story: story.lowest_effect)
     site = worst.site  # pooled figures would water it down
@@ -35,9 +35,10 @@ def write_assessment_report(assessment: Assessment, path: str | os.PathLike[str]
         for name in ("doses", "deaths", "margin_trials", "risk_cases")
         if name in assessment.tables
     }
+    margin = record["margin_of_safety"]
     caveats = list(dict.fromkeys(text for story in told for text in story.caveats))
     write_page(
-        Path(path),
+        path,
         "assessment.html",
         assessment=assessment,
         record=record,
@@ -53,7 +54,7 @@ def write_assessment_report(assessment: Assessment, path: str | os.PathLike[str]
         notices=[text for text in record["warnings"] if not text.endswith(tuple(caveats))],
         has_losses=any(story.losses.by_name() for story in told),
         offspring_and_population=_offspring_and_population(record),
-        sites=max(1, len(record["landscapes"])) * max(1, len(record.get("weathers", ()))),
+        sites=max(1, len(record["landscapes"])) * max(1, len(record["weathers"])),
         drawn_site={"landscape": site.landscape, "weather": site.weather},
         drawn_where=where(*site),
         headline=next(iter(record["endpoints"].values())),
@@ -65,10 +66,10 @@ def write_assessment_report(assessment: Assessment, path: str | os.PathLike[str]
         losses=list(_losses(assessment, species.homes_label)),
         doses=_doses(at_site.get("doses")),
         deaths=_deaths(at_site.get("deaths")),
-        margin=_margin(at_site["margin_trials"], record) if "margin_trials" in at_site else None,
+        margin=margin and margin_plot(at_site["margin_trials"], record["treatments"], margin["decline"]),
         margins=assessment.tables.get("margins", pd.DataFrame()).rename(columns=str.capitalize),
         settings=_settings(record),
-        provenance=_provenance(record, species.reference or species.title),
+        provenance=how_made(record, species),
     )
 
 
@@ -85,7 +86,7 @@ def _unbroken(text: str) -> str:
 
 
 def _offspring_and_population(record: Record) -> str:
-    if not (harm := record.get("harm")):
+    if not (harm := record["harm"]):
         return ""
     offspring, population = (in_a_sentence(record["watched"][harm[name]]) for name in ("offspring", "population"))
     return (
@@ -94,52 +95,40 @@ def _offspring_and_population(record: Record) -> str:
     )
 
 
-def _site(row: dict[Any, Any], record: Record) -> dict[str, str]:
-    """The columns that name a case, of those that the study varies."""
-    return {
-        kind.capitalize(): row[kind]
-        for kind in ("landscape", "weather", "assumption")
-        if record.get(f"{kind}s") and kind in row
-    }
+def _whose(row: dict[Any, Any], record: Record) -> dict[str, str]:
+    """The columns that name a row's treatments, and its case by what the study varies."""
+    varied = {"landscape": record["landscapes"], "weather": record["weathers"], "assumption": record["assumptions"]}
+    named = {kind.capitalize(): row[kind] for kind, names in varied.items() if names and kind in row}
+    return {"Treatment": row["treatment"], **({"Against": row["against"]} if "against" in row else {}), **named}
 
 
 def case_rows(assessment: Assessment, typeset: Callable[[str], str] = str) -> pd.DataFrame:
     """The first endpoint's worst year in words, for each treatment, landscape, weather and assumption."""
-    record, rows = as_record(assessment.record), []
-    for row in pd.concat(story.cases for story in stories(assessment)).to_dict("records"):
-        shown = {
-            "Treatment": row["treatment"],
-            **_site(row, record),
-            "Effect": _with_interval(row, "effect", typeset=typeset),
-        }
-        if record["chance_lines"]:
-            losses = {"Chance": "chance", "Median loss": "median_loss", "One in ten": "p90_loss"}
-            shown = {"Treatment": row["treatment"], **_site(row, record)}
-            rows.append(shown | {name: typeset(percent(row[key])) for name, key in losses.items()})
-            rows[-1]["Verdict"] = row["verdict"]
-            continue
-        if record["years"] > 1:
-            shown["Year"] = f"{row['year']:.0f}"
-        if record["replicates"] > 1:
-            shown["Bad year"] = typeset(percent(row["bad_year_effect"], signed=True))
-        if record["threshold"]:
-            shown |= {"Replicates past": typeset(percent(row["share_past_threshold"])), "Verdict": row["verdict"]}
-        rows.append(shown)
-    return pd.DataFrame(rows)
+    cases = pd.concat(story.cases for story in stories(assessment)).to_dict("records")
+    rows = ((_whose(row, assessment.record), _outcome(row, assessment.record)) for row in cases)
+    return pd.DataFrame(names | {title: typeset(text) for title, text in outcome.items()} for names, outcome in rows)
+
+
+def _outcome(row: dict[Any, Any], record: Record) -> dict[str, str]:
+    if record["chance_lines"]:
+        losses = {"Chance": "chance", "Median loss": "median_loss", "One in ten": "p90_loss"}
+        return {name: percent(row[key]) for name, key in losses.items()} | {"Verdict": row["verdict"]}
+    shown = {"Effect": _with_interval(row, "effect", typeset=str)}
+    if record["years"] > 1:
+        shown["Year"] = f"{row['year']:.0f}"
+    if record["replicates"] > 1:
+        shown["Bad year"] = percent(row["bad_year_effect"], signed=True)
+    if record["threshold"]:
+        shown |= {"Replicates past": percent(row["share_past_threshold"]), "Verdict": row["verdict"]}
+    return shown
 
 
 def _contrasts(assessment: Assessment) -> pd.DataFrame:
-    record, table = as_record(assessment.record), assessment.contrasts
+    record, table = assessment.record, assessment.contrasts
     table = table[(table["endpoint"] == next(iter(record["endpoints"]))) & (table["year"] <= _MOST_YEARS_LISTED)]
+    rows = table.to_dict("records")
     return pd.DataFrame(
-        {
-            "Treatment": row["treatment"],
-            "Against": row["against"],
-            **_site(row, record),
-            "Year": row["year"],
-            "Effect": _with_interval(row, "effect"),
-        }
-        for row in table.to_dict("records")
+        _whose(row, record) | {"Year": row["year"], "Effect": _with_interval(row, "effect")} for row in rows
     )
 
 
@@ -181,8 +170,7 @@ def _by_endpoint(summary: pd.DataFrame, record: Record) -> pd.DataFrame:
     rows = [
         {
             "Endpoint": record["endpoints"][row["endpoint"]],
-            "Treatment": row["treatment"],
-            **_site(row, record),
+            **_whose(row, record),
             **_largest_decline(row),
             "Over all years": _with_interval(row, "overall_effect", "overall"),
             "Control's CV": percent(row["control_cv"]),
@@ -198,8 +186,7 @@ def _by_endpoint(summary: pd.DataFrame, record: Record) -> pd.DataFrame:
 def _aor(assessment: Assessment) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "Treatment": row["treatment"],
-            **_site(row, as_record(assessment.record)),
+            **_whose(row, assessment.record),
             "Abundance": _with_interval(row, "abundance_change", "abundance"),
             "Occupancy": _with_interval(row, "occupancy_change", "occupancy"),
             "Control's occupancy": percent(row["control_occupancy"]),
@@ -248,15 +235,11 @@ def _deaths(deaths: pd.DataFrame | None) -> pd.DataFrame | None:
     return table.reset_index().rename(columns=str.capitalize) if len(table) else None
 
 
-def _margin(trials: pd.DataFrame, record: Record) -> Any:
-    return margin_plot(trials, record["treatments"], (record["margin_of_safety"] or {})["decline"])
-
-
 def _settings(record: Record) -> dict[str, str]:
     """The scenario, the study and the substances as TOML, to the last digit."""
     study = dict(record["study"])
     parts = {"The control": study.pop("scenario"), "The study": study}
-    if assumptions := record.get("assumptions"):
+    if assumptions := record["assumptions"]:
         parts["What each assumption changes"] = {name: one["changes"] for name, one in assumptions.items()}
     for variant in record["variants"]:
         for name, values in variant.get("substances", {}).items():
@@ -264,9 +247,3 @@ def _settings(record: Record) -> dict[str, str]:
                 first = f"Substance {name}"
                 parts[f"{first}, in {variant['treatment']}" if first in parts else first] = values
     return {title: tomli_w.dumps(tables) for title, tables in parts.items()}
-
-
-def _provenance(record: Record, reference: str) -> dict[str, Any]:
-    inputs = [f"{Path(file).name} ({digest[:12]})" for file, digest in record["inputs"].items()]
-    made = {"Model": reference, "Seed": str(record["seed"]), "Inputs (SHA-256)": inputs, "Versions": record["versions"]}
-    return {name: value for name, value in made.items() if value}

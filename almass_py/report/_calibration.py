@@ -2,7 +2,6 @@
 
 import math
 import os
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -22,7 +21,7 @@ def write_calibration_report(calibration: Calibration, path: str | os.PathLike[s
     species, fit = model_of(record), fit_table(calibration)
     strong = correlations[correlations["correlation"].abs() >= _CORRELATION_SHOWN]
     write_page(
-        Path(path),
+        path,
         "calibration.html",
         species=species,
         record=record,
@@ -33,7 +32,7 @@ def write_calibration_report(calibration: Calibration, path: str | os.PathLike[s
         estimates=estimate_table(calibration),
         correlations=strong.rename(columns=str.capitalize),
         search=draw_search(calibration.tables["trials"]),
-        provenance=how_made(record, species),
+        provenance=how_made(record, species, record["scenario"]),
     )
 
 

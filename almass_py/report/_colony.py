@@ -5,7 +5,7 @@ from typing import Any
 
 from almass_py.assessment import Assessment
 from almass_py.core import InputError
-from almass_py.design import where
+from almass_py.design import record_of, where
 from almass_py.plots import colony_course, food_map
 from almass_py.results import Results
 from almass_py.scenario import Run, Scenario
@@ -16,7 +16,7 @@ Part = tuple[str, Any, str]
 def food_part(results: Results, whose: str = "") -> Iterator[Part]:
     if "food_kg" in results.maps and "polygon" in results.maps:
         caption = f"In year {results.maps['food_year']}{whose}. Foragers do not fly across the edges of the map."
-        yield "Where the food came from", food_map(results.maps, results.record["landscape"]), caption
+        yield "Where the food came from", food_map(results.maps, record_of(results)["landscape"]), caption
 
 
 def colony_parts(assessment: Assessment, treatment: str, landscape: str, weather: str) -> Iterator[Part]:

@@ -5,6 +5,7 @@ import functools
 import io
 import math
 import numbers
+import os
 import warnings
 from pathlib import Path
 from typing import Any
@@ -15,9 +16,9 @@ from matplotlib.figure import Figure
 from almass_py.core import __version__, write_text
 
 
-def write_page(path: Path, template: str, **contents: Any) -> None:
+def write_page(path: str | os.PathLike[str], template: str, **contents: Any) -> None:
     """Fill a template that extends base.html. All text is escaped."""
-    write_text(path, _templates().get_template(template).render(version=__version__, **contents))
+    write_text(Path(path), _templates().get_template(template).render(version=__version__, **contents))
 
 
 def picture(figure: Figure) -> str:

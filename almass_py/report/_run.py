@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from almass_py.core import Chart
+from almass_py.design import RunRecord, StudyRecord, counted, record_of
 from almass_py.plots import census_map, cover_map, draw_charts
 from almass_py.probes import CENSUS_CELL_M
 from almass_py.report._colony import food_part
@@ -24,10 +25,10 @@ _MOST_YEARS_LISTED = 30
 
 def write_run_report(results: Results, path: str | os.PathLike[str]) -> None:
     """Write one HTML file that needs no other, and no network."""
-    species, record, maps = model_of(results.record), results.record, results.maps
+    species, record, maps = model_of(results.record), record_of(results), results.maps
     summary = {name: value for name, value in results.summary.items() if value is not None}
     write_page(
-        Path(path),
+        path,
         "run.html",
         species=species,
         record=record,
@@ -43,14 +44,14 @@ def write_run_report(results: Results, path: str | os.PathLike[str]) -> None:
         film=film_data(maps, record.get("landscape", {})),
         charts=[_drawn(chart, results, species) for chart in species.charts if _is_worth_drawing(chart, results)],
         tables=list(_tables(results, species)),
-        provenance=how_made(record, species),
+        provenance=how_made(record, species, record["scenario"]),
         parameters=_parameters(results, species),
     )
 
 
 def _about(results: Results, species: type[Species]) -> str:
-    record, years = results.record, len(results.tables.get("annual", ()))
-    parts = [species.title if record["title"] else "", f"{years} simulated year{'s' * (years != 1)}" if years else ""]
+    record, years = record_of(results), len(results.tables.get("annual", ()))
+    parts = [species.title if record["title"] else "", counted(years, "simulated year") if years else ""]
     if trial := record["scenario"].get("trial"):
         parts[1] = (
             f"{trial['female_cocoons']:g} female cocoons on {trial['crop']}, {trial['release']} to {trial['last_day']}"
@@ -72,7 +73,7 @@ def _census(results: Results, species: type[Species]) -> dict[str, Any] | None:
         f"{species.homes_label} in year {occupied[-1] + 1}, in {CENSUS_CELL_M} m squares: {counts.sum():,} in all, "
         f"in {np.mean(counts > 0):.0%} of the squares."
     )
-    return {"figure": census_map(counts, results.record["landscape"], species.homes_label), "caption": caption}
+    return {"figure": census_map(counts, record_of(results)["landscape"], species.homes_label), "caption": caption}
 
 
 def _is_worth_drawing(chart: Chart, results: Results) -> bool:
@@ -116,23 +117,24 @@ def _tables(results: Results, species: type[Species]) -> Iterator[tuple[str, str
         yield "Year by year", "annual.csv has all years and more columns.", annual[list(shown)].rename(columns=shown)
 
 
-def how_made(record: dict[str, Any], species: type[Species]) -> dict[str, Any]:
+def how_made(record: RunRecord | StudyRecord, species: type[Species], scenario: Any = None) -> dict[str, Any]:
+    """An assessment has many scenarios, and shows them elsewhere."""
     made = {
         "Model": species.reference or species.title,
-        "Parameters": record["scenario"].get("parameters") or "all at their defaults",
+        "Parameters": scenario and (scenario.get("parameters") or "all at their defaults"),
         "Seed": str(record["seed"]),
     }
     if plugin := record.get("plugin"):
         classes = [plugin["model"]["class"]] if plugin.get("model") else []
         made["Your own code"] = f"{', '.join([*classes, *plugin['probes']])} ({plugin['digest'][:12]})"
-    for number, application in enumerate(record["scenario"].get("applications", ()), start=1):
+    for number, application in enumerate(scenario.get("applications", ()) if scenario else (), start=1):
         made[f"Application {number}"] = application
     made["Inputs (SHA-256)"] = [f"{Path(file).name} ({digest[:12]})" for file, digest in record["inputs"].items()]
     return {name: value for name, value in made.items() if value} | {"Versions": record["versions"]}
 
 
 def _parameters(results: Results, species: type[Species]) -> pd.DataFrame:
-    values = results.record["parameters"]
+    values = record_of(results)["parameters"]
     return pd.DataFrame(
         {"Name": one.name, "Value": str(values.get(one.name, "")), "Unit": one.unit, "Meaning": one.meaning}
         for one in species.parameter_class.declarations()

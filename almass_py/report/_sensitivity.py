@@ -1,7 +1,6 @@
 """The report of a sensitivity analysis."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -29,7 +28,7 @@ def write_sensitivity_report(sensitivity: Sensitivity, path: str | os.PathLike[s
     species = model_of(record)
     moves = sensitivity.indices["value"].fillna(0).ne(0).groupby(sensitivity.indices["factor"]).any()
     write_page(
-        Path(path),
+        path,
         "sensitivity.html",
         species=species,
         record=record,
@@ -37,7 +36,7 @@ def write_sensitivity_report(sensitivity: Sensitivity, path: str | os.PathLike[s
         endpoints=[_endpoint(sensitivity, row) for row in sensitivity.tables["endpoints"].to_dict("records")],
         inert=moves.index[~moves].tolist(),
         factors=sensitivity.tables["factors"].rename(columns=str.capitalize),
-        provenance=how_made(record, species),
+        provenance=how_made(record, species, record["scenario"]),
     )
 
 

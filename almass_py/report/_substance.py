@@ -3,18 +3,16 @@
 import math
 import os
 from collections.abc import Mapping
-from pathlib import Path
 
 import pandas as pd
 
 from almass_py.laboratory import SubstanceFit
+from almass_py.plots import MOST_PANELS, draw_profiles
 from almass_py.report._page import readable, write_page
 
 
 def write_substance_report(fit: SubstanceFit, path: str | os.PathLike[str], checksums: Mapping[str, str]) -> None:
     """Write one HTML file that needs no other, and no network."""
-    from almass_py.plots import MOST_PANELS, draw_profiles
-
     estimates = pd.DataFrame(
         {
             "Model": row["model"].upper(),
@@ -27,7 +25,7 @@ def write_substance_report(fit: SubstanceFit, path: str | os.PathLike[str], chec
         for row in fit.estimates.to_dict("records")
     )
     write_page(
-        Path(path),
+        path,
         "substance.html",
         fit=fit,
         estimates=estimates,

@@ -5,7 +5,6 @@ import os
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
@@ -60,14 +59,15 @@ class Section:
     @property
     def reasons(self) -> list[str]:
         """Why the known misses miss, each reason once."""
-        numbers: dict[str, list[str]] = {}
-        for number, found in enumerate(self.comparisons, 1):
+        missed: dict[str, list[Comparison]] = {}
+        for found in self.comparisons:
             if found.verdict == "known miss":
-                numbers.setdefault(found.known_miss, []).append(str(number))
-        return [
-            f"Known miss ({'all' if len(missed) == len(self.comparisons) else 'no. ' + ', '.join(missed)}): {reason}"
-            for reason, missed in numbers.items()
-        ]
+                missed.setdefault(found.known_miss, []).append(found)
+        return [f"Known miss {self._which(alike)}: {reason}" for reason, alike in missed.items()]
+
+    def _which(self, some: list[Comparison]) -> str:
+        numbers = [str(number) for number, found in enumerate(self.comparisons, 1) if any(found is one for one in some)]
+        return "(all)" if len(some) == len(self.comparisons) else f"(no. {', '.join(numbers)})"
 
     @property
     def notes(self) -> list[str]:
@@ -122,17 +122,9 @@ class PresetSection(Section):
             for presets in self._by_quantity
         )
 
-    @property
-    def reasons(self) -> list[str]:
-        missed: dict[str, list[Comparison]] = {}
-        for found in self.comparisons:
-            if found.verdict == "known miss":
-                missed.setdefault(found.known_miss, []).append(found)
-        return [
-            f"Known miss of {', '.join(dict.fromkeys(found.preset for found in alike))} "
-            f"({'; '.join(dict.fromkeys(found.label for found in alike))}): {reason}"
-            for reason, alike in missed.items()
-        ]
+    def _which(self, some: list[Comparison]) -> str:
+        presets, labels = dict.fromkeys(found.preset for found in some), dict.fromkeys(found.label for found in some)
+        return f"of {', '.join(presets)} ({'; '.join(labels)})"
 
     def plot(self) -> Figure:
         quantities = self._by_quantity
@@ -203,7 +195,7 @@ def write_validation_report(validation: Validation, path: str | os.PathLike[str]
         for model, comparisons in validation.by_model.items()
     }
     contents = {"finding": validation.finding, "citations": citations, "sections": list(sections(validation))}
-    write_page(Path(path), "validation.html", left_out=validation.left_out, **contents)
+    write_page(path, "validation.html", left_out=validation.left_out, **contents)
 
 
 def _figures(value: float, tolerance: float) -> str:

@@ -1,7 +1,5 @@
 """Checking a study against its inputs, before any long work."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator, Sequence
 
@@ -14,15 +12,14 @@ from almass_py.design import (
     SiteNames,
     StudyDesign,
     attributed,
-    has_a_rate,
     is_worth_telling,
     own_assumptions,
     refuse_too_many,
     where,
 )
-from almass_py.exploration import set_up_calibration, set_up_sensitivity
+from almass_py.exploration import number_columns, set_up_calibration, set_up_sensitivity, trial_run
 from almass_py.pesticides import Application, plain_name
-from almass_py.scenario import Inputs, Scenario, load_inputs, simulate
+from almass_py.scenario import Inputs, Scenario, load_inputs
 from almass_py.workers import keeps_state
 
 _ADD = "To add to them, write add_applications."
@@ -47,7 +44,7 @@ def check_study(study: StudyDesign) -> tuple[str, ...]:
     named = [*study.endpoints, *([margin.endpoint] if margin and margin.endpoint else [])]
     if checker.control is not None:
         if checker.control.plugin and not checker.problems.found:  # a user's code fails here, and not in every run
-            simulate(checker.control.model_copy(update={"years": 1}))
+            trial_run(checker.control)
         checker.problems.add(*endpoint_problems(checker.control, named))
         for section, set_up in ((study.sensitivity, set_up_sensitivity), (study.calibration, set_up_calibration)):
             with checker.problems.collect():
@@ -61,8 +58,7 @@ def check_study(study: StudyDesign) -> tuple[str, ...]:
 def endpoint_problems(scenario: Scenario, names: Sequence[str]) -> Iterator[str]:
     """Names other than the model's own endpoints are looked up in a trial run of one year."""
     if others := [name for name in names if name not in scenario.endpoints]:
-        annual = simulate(scenario.model_copy(update={"years": 1})).annual
-        known = [name for name, column in annual.items() if name != "year" and column.dtype.kind in "iufb"]
+        known = number_columns(trial_run(scenario))
         for name in others:
             if name not in known:
                 yield f"unknown endpoint '{name}': it is no column of numbers in annual.csv. {suggestion(name, known)}"
@@ -170,7 +166,7 @@ def _margin_problems(study: StudyDesign, treated: dict[str, Scenario]) -> Iterat
         return
     if margin.year and margin.year > study.scenario.years:
         yield f"margin_of_safety.year: {margin.year} is after the scenario's last year, {study.scenario.years}."
-    dosed = [name for name, scenario in treated.items() if has_a_rate(scenario)]
+    dosed = [name for name, scenario in treated.items() if scenario.dosings]
     for name in margin.treatments:
         if name not in study.treatments:
             yield f"margin_of_safety.treatments: unknown treatment '{name}'. {suggestion(name, study.treatments)}"

@@ -1,7 +1,5 @@
 """Reading a study file."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -14,7 +12,7 @@ from almass_py.design import FORMAT_VERSION, StudyDesign
 from almass_py.plugins import Model, Probes, plugin_of
 from almass_py.scenario import Scenario, inputs_of
 from almass_py.studies._checks import check_study
-from almass_py.tables import read_toml
+from almass_py.tables import located, read_toml
 
 _Study = TypeVar("_Study", bound="Study")
 
@@ -30,10 +28,8 @@ class Study(StudyDesign):
         data = read_toml(path)
         if "scenario" not in data and data.keys() & {"model", "landscape", "weather", "parameters"}:
             raise InputError(f'{path} is a scenario. Write a study that names it: scenario = "{path.name}".')
-        problems = Problems()
-        with problems.collect(str(path)):
+        with located(path):
             study: Self = cls.parse(data, folder=path.parent, model=plugin)
-        problems.raise_if_any()
         study._source = path
         return study
 
@@ -68,11 +64,8 @@ class Study(StudyDesign):
 
     def check(self) -> tuple[str, ...]:
         """Read every input of every treatment. Raises an `InputError` with all the problems; returns the notices."""
-        problems = Problems()
-        with problems.collect(str(self._source or "")):
-            notices = check_study(self)
-        problems.raise_if_any()
-        return notices
+        with located(self._source):
+            return check_study(self)
 
     def __repr__(self) -> str:
         places = f", in {len(self.landscapes)} landscapes" if self.landscapes else ""
@@ -109,11 +102,8 @@ def _read_scenario(given: Any, folder: Path, model: Model, probes: Probes) -> Sc
         return Scenario.parse(given, folder=folder, model=model, probes=probes)
     if not isinstance(given, str | os.PathLike):
         raise InputError('a study names its control. Write scenario = "FILE" above the first heading.')
-    return Scenario.load(
-        pydantic.TypeAdapter(InputPath).validate_python(Path(given), context={"folder": folder}),
-        model=model,
-        probes=probes,
-    )
+    path = pydantic.TypeAdapter(InputPath).validate_python(Path(given), context={"folder": folder})
+    return Scenario.load(path, model=model, probes=probes)
 
 
 def _refuse_misplaced(key: str) -> None:

@@ -25,7 +25,7 @@ MADE_FOR_THE_USER |= {"SubstanceFit", "SubstanceDescription"}
 
 # Members without an underscore that exist for a neighbouring package. They are no promise to users.
 FOR_NEIGHBOURS = {
-    "Assessment": "rows_of",
+    "Assessment": "check_folder rows_of saving",
     "AorSettings": "check",
     "Application": "may_precede_bloom when",
     "Calibration": "check_folder saving",

@@ -1,6 +1,5 @@
 """The counts of a study's trials and stations, as patterns to fit."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -58,7 +57,7 @@ def _station_patterns(scenario: Scenario, variant: Variant, source: str) -> Iter
         for year, station, count in counted[["year", "station", name]].itertuples(index=False):
             response = Response(name, f"{name.capitalize()} in {station}", (year, year), station=station)
             spread = max(_STATIONS_DIFFER_BY * counted.loc[counted["year"] == year, name].mean(), 1)
-            yield Pattern(response, variant, count, spread, 1, -math.inf, math.inf, True, "", source)
+            yield Pattern(response, variant, count, spread, source)
 
 
 def _patterns(scenario: Scenario, variant: Variant) -> Iterator[Pattern]:
@@ -69,4 +68,4 @@ def _patterns(scenario: Scenario, variant: Variant) -> Iterator[Pattern]:
             continue
         for date, mean, error in observed.dropna(subset=name)[["date", name, f"{name}_se"]].itertuples(index=False):
             response, spread = Response(name, label, None, date), error if error > least else least
-            yield Pattern(response, variant, mean, spread, 1, -math.inf, math.inf, True, "", scenario.trial.counts.name)
+            yield Pattern(response, variant, mean, spread, scenario.trial.counts.name)

@@ -2,19 +2,19 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from almass_py.core import InputError, checksum
-from almass_py.exploration._calibration._calibration import Calibration
+from almass_py.design import Values
+from almass_py.exploration._calibration._calibration import Calibration, CalibrationRecord
 from almass_py.exploration._calibration._identifiability import Identifiability, identifiability
 from almass_py.exploration._calibration._patterns import Pattern
-from almass_py.exploration._calibration._search import Array, Search, differences, stencil
-from almass_py.exploration._calibration._setup import Setup
+from almass_py.exploration._calibration._search import Search, differences, stencil
+from almass_py.exploration._calibration._setup import CalibrationSetup
 from almass_py.exploration._experiment import Experiment, mean_and_error
-from almass_py.exploration._plan import factor_table, study_record
+from almass_py.exploration._plan import factor_table
 from almass_py.exploration._ranges import Range
 from almass_py.workers import Runner, RunsFailedError
 
@@ -22,14 +22,14 @@ _STEP_FOR_SLOPES = 0.1  # of each range: wide enough to see through noise, and t
 _AT_AN_END = 0.01
 
 
-def fit(setup: Setup, runner: Runner) -> Calibration:
+def fit(setup: CalibrationSetup, runner: Runner) -> Calibration:
     return _Fit(setup, runner).result()
 
 
 class _Fit:
     """Every trial meets the same replicates, so that two trials differ as little as possible by chance."""
 
-    def __init__(self, setup: Setup, runner: Runner) -> None:
+    def __init__(self, setup: CalibrationSetup, runner: Runner) -> None:
         self._setup, self._runner = setup, runner
         self._ranges = setup.experiment.ranges
         self._fitted = [pattern for pattern in setup.patterns if pattern.fitted]
@@ -60,12 +60,21 @@ class _Fit:
             "trials": _trials(search, experiment),
         }
         notices = [*_notices(search, self._ranges, best), *_noise_notices(tables["fit"], setup)]
-        return Calibration(self._record(search, values, notices), tables, setup.study.scenario.plugin)
+        record: CalibrationRecord = {
+            **setup.record(self._runner, notices),
+            "values": values,
+            "cost": search.cost(best),
+            "trials": len(search.tried),
+            "replicates": {"fitted": len(setup.fitting), "judged": len(setup.judging)},
+        }
+        if patterns := setup.settings.patterns:
+            record["inputs"][patterns.as_posix()] = checksum(patterns)
+        return Calibration(record, tables, setup.study.scenario.plugin)
 
-    def _snapped(self, position: Array) -> Array:
+    def _snapped(self, position: Values) -> Values:
         return np.array([one.position(one.at(place)) for one, place in zip(self._ranges, position, strict=True)])
 
-    def _simulate(self, positions: Array, replicates: range) -> Array:
+    def _simulate(self, positions: Values, replicates: range) -> Values:
         """By position, replicate and fitted pattern. Values that the model refuses are not run, and give NaN."""
         sets = [self._searched.values_at(position) for position in positions]
         conflicts = [self._searched.conflict(values) for values in sets]
@@ -77,7 +86,7 @@ class _Fit:
             found[possible] = self._searched.run(self._runner, chosen, [replicates] * len(chosen))
         return found
 
-    def _residuals(self, positions: Array) -> Array:
+    def _residuals(self, positions: Values) -> Values:
         means, _ = mean_and_error(self._simulate(positions, self._setup.fitting), axis=1)
         misses = [
             [pattern.weight**0.5 * pattern.deviation(mean) for pattern, mean in zip(self._fitted, row, strict=True)]
@@ -85,7 +94,7 @@ class _Fit:
         ]
         return np.hstack([misses, self._setup.settings.restraint * (positions - self._start)])
 
-    def _slopes(self, best: Array) -> Array:
+    def _slopes(self, best: Values) -> Values:
         judging = self._setup.judging
         around = stencil(best, np.maximum(_STEP_FOR_SLOPES, self._least_steps), self._snapped)
         found = self._simulate(around, judging)
@@ -95,21 +104,8 @@ class _Fit:
         slopes = np.array([differences(around, found[:, replicate]) for replicate in range(len(judging))])
         return slopes / np.sqrt(variances + noise)[:, None]
 
-    def _record(self, search: Search, values: dict[str, Any], notices: list[str]) -> dict[str, Any]:
-        setup = self._setup
-        record = study_record(setup.study, setup.experiment, setup.settings)
-        if patterns := setup.settings.patterns:
-            record["inputs"][patterns.as_posix()] = checksum(patterns)
-        return record | {
-            "values": values,
-            "cost": search.cost(search.best()),
-            "trials": len(search.tried),
-            "replicates": {"fitted": len(setup.fitting), "judged": len(setup.judging)},
-            "warnings": [*setup.notices, *setup.experiment.failure_notices(), *notices],
-        }
 
-
-def _notices(search: Search, ranges: Sequence[Range], best: Array) -> list[str]:
+def _notices(search: Search, ranges: Sequence[Range], best: Values) -> list[str]:
     notices = [] if search.settled else ["The search ran out of trials before it settled. Raise max_trials."]
     at_an_end = [
         one.name
@@ -123,35 +119,28 @@ def _notices(search: Search, ranges: Sequence[Range], best: Array) -> list[str]:
     return notices
 
 
-def _noise_notices(table: pd.DataFrame, setup: Setup) -> list[str]:
+def _noise_notices(table: pd.DataFrame, setup: CalibrationSetup) -> list[str]:
     noise = table["standard_error"] * (len(setup.judging) / len(setup.fitting)) ** 0.5
     names = ", ".join(table.loc[table["fitted"] & (noise > table["spread"]), "pattern"].unique())
     return [f"Chance moves these patterns by more than their spread: {names}. Raise replicates."] if names else []
 
 
-def _estimates(ranges: Sequence[Range], best: Array, knowledge: Identifiability) -> pd.DataFrame:
-    def values(positions: Array) -> list[float]:
+def _estimates(ranges: Sequence[Range], best: Values, knowledge: Identifiability) -> pd.DataFrame:
+    def values(positions: Values) -> list[float]:
         return [float(one.at(place)) for one, place in zip(ranges, positions, strict=True)]
 
-    factors = factor_table(ranges)
-    return pd.DataFrame(
-        {
-            "factor": factors["factor"],
-            "before": factors["value"],
-            "estimate": values(best),
-            "low": values(knowledge.low),
-            "high": values(knowledge.high),
-            "verdict": knowledge.verdicts,
-            "trades_off_with": [", ".join(ranges[other].name for other in others) for others in knowledge.partners],
-            "range_low": factors["low"],
-            "range_high": factors["high"],
-            "scale": factors["scale"],
-            "unit": factors["unit"],
-        }
+    factors = factor_table(ranges).rename(columns={"value": "before", "low": "range_low", "high": "range_high"})
+    estimates = factors[["factor", "before"]].assign(
+        estimate=values(best),
+        low=values(knowledge.low),
+        high=values(knowledge.high),
+        verdict=knowledge.verdicts,
+        trades_off_with=[", ".join(ranges[other].name for other in others) for others in knowledge.partners],
     )
+    return estimates.join(factors[["range_low", "range_high", "scale", "unit"]])
 
 
-def _fit_table(patterns: list[Pattern], before: Array, after: Array) -> pd.DataFrame:
+def _fit_table(patterns: list[Pattern], before: Values, after: Values) -> pd.DataFrame:
     rows = zip(patterns, mean_and_error(before, axis=0)[0], *mean_and_error(after, axis=0), strict=True)
     return pd.DataFrame(
         {

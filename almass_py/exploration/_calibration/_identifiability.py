@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from almass_py.exploration._calibration._search import Array
+from almass_py.design import Values
 
 DETERMINED, CONFOUNDED, UNDETERMINED = "determined", "confounded", "undetermined"
 _RANGE_PRECISION = 12.0  # 1 / the variance of a position about which only the range is known
@@ -18,14 +18,14 @@ _PARTNER = 0.5  # share of the strongest correlation from which another factor i
 class Identifiability:
     """`low` and `high` are the 95 % intervals, as positions; `partners` are the factors that each trades off with."""
 
-    low: Array
-    high: Array
-    correlations: Array
+    low: Values
+    high: Values
+    correlations: Values
     verdicts: list[str]
     partners: list[list[int]]
 
 
-def identifiability(slopes: Array, best: Array) -> Identifiability:
+def identifiability(slopes: Values, best: Values) -> Identifiability:
     """`slopes` is by replicate, pattern and factor, in standard errors of the pattern per range of the factor."""
     precision = _information(slopes) + _RANGE_PRECISION * np.eye(slopes.shape[2])
     covariance = np.linalg.inv(precision)
@@ -43,7 +43,7 @@ def identifiability(slopes: Array, best: Array) -> Identifiability:
     return Identifiability(low, high, correlations, verdicts, partners)
 
 
-def _information(slopes: Array) -> Array:
+def _information(slopes: Values) -> Values:
     """Products are taken between different replicates, since the square of a noisy slope would pass for knowledge."""
     count, total = len(slopes), slopes.sum(axis=0)
     if count == 1:

@@ -1,7 +1,5 @@
 """The user's table of observed patterns."""
 
-from __future__ import annotations
-
 import difflib
 import math
 from collections.abc import Iterable, Iterator
@@ -31,12 +29,12 @@ class Pattern:
     variant: Variant
     value: float
     spread: float
-    weight: float
-    low: float
-    high: float
-    fitted: bool
-    label: str
     source: str
+    weight: float = 1
+    low: float = -math.inf
+    high: float = math.inf
+    fitted: bool = True
+    label: str = ""
 
     def deviation(self, simulated: float) -> float:
         """What the fit keeps small. A range counts from one spread inside its ends, so that a fit ends within it."""
@@ -119,7 +117,7 @@ def _pattern(row: dict[str, Any], study: StudyDesign, trial: Results) -> Pattern
     spread = _or(row["spread"], (high - low) / (2 * SPREADS_MET))
     fitted = row["fitted"].casefold() in _YES and weight > 0
     variant = Variant(treatment, landscape)
-    return Pattern(response, variant, row["value"], spread, weight, low, high, fitted, row["label"], row["source"])
+    return Pattern(response, variant, row["value"], spread, row["source"], weight, low, high, fitted, row["label"])
 
 
 def _number_problems(row: dict[str, Any]) -> Iterator[str]:

@@ -7,9 +7,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from almass_py.design import Values
 
 # Slopes are taken across these shares of each range in turn: a wide step sees the trend through the model's noise.
 _STEPS = (0.15, 0.05, 0.015, 0.002)
@@ -35,24 +34,24 @@ class Search:
 
     def __init__(
         self,
-        residuals: Callable[[Array], Array],
-        snapped: Callable[[Array], Array],
+        residuals: Callable[[Values], Values],
+        snapped: Callable[[Values], Values],
         least_steps: Sequence[float],
         max_trials: int,
     ) -> None:
         self._residuals, self._snapped = residuals, snapped
         self._least_steps = np.array(least_steps)
         self._max_trials = max_trials
-        self.tried: dict[tuple[float, ...], Array] = {}
+        self.tried: dict[tuple[float, ...], Values] = {}
         self.settled = False
 
-    def cost(self, position: Sequence[float] | Array) -> float:
+    def cost(self, position: Sequence[float] | Values) -> float:
         return float(np.nan_to_num(np.sum(self.tried[tuple(self._snapped(np.array(position)))] ** 2), nan=np.inf))
 
-    def best(self) -> Array:
+    def best(self) -> Values:
         return np.array(min(self.tried, key=self.cost))
 
-    def run(self, start: Array, method: str, seed: int, *, noisy: bool, good_enough: float) -> None:
+    def run(self, start: Values, method: str, seed: int, *, noisy: bool, good_enough: float) -> None:
         """Further starting points are tried only while the cost is above `good_enough`."""
         widest, *narrower = _STEPS[:_STEPS_THROUGH_NOISE] if noisy else _STEPS
         with suppress(_OutOfTrialsError):
@@ -65,7 +64,7 @@ class Search:
                 self._descend(self.best(), step)
             self.settled = True
 
-    def _try(self, positions: Array) -> Array:
+    def _try(self, positions: Values) -> Values:
         keys = [tuple(self._snapped(position)) for position in positions]
         new = [key for key in dict.fromkeys(keys) if key not in self.tried]
         if affordable := new[: self._max_trials - len(self.tried)]:
@@ -74,7 +73,7 @@ class Search:
             raise _OutOfTrialsError
         return np.array([self.tried[key] for key in keys])
 
-    def _screen(self, start: Array, seed: int) -> list[Array]:
+    def _screen(self, start: Values, seed: int) -> list[Values]:
         """The best few of the scenario's own values and a sample of the whole range."""
         from scipy.stats import qmc
 
@@ -83,10 +82,10 @@ class Search:
         affordable = self._max_trials // (len(_STEPS) * _MOVES_PER_STEP * len(start))
         return [np.array(key) for key in sorted(self.tried, key=self.cost)[: min(_STARTS, max(1, affordable))]]
 
-    def _evolve(self, start: Array, seed: int) -> list[Array]:
+    def _evolve(self, start: Values, seed: int) -> list[Values]:
         from scipy.optimize import differential_evolution
 
-        def costs(columns: Array) -> Array:
+        def costs(columns: Values) -> Values:
             return np.nan_to_num(np.sum(self._try(columns.T) ** 2, axis=1), nan=_COST_OF_NO_RESULT)
 
         generations = int(_SHARE_FOR_EVOLUTION * self._max_trials / (_POPULATION_PER_FACTOR * len(start)))
@@ -103,11 +102,11 @@ class Search:
         )
         return [self.best()]
 
-    def _descend(self, start: Array, step: float) -> None:
+    def _descend(self, start: Values, step: float) -> None:
         """Trust-region least squares. SciPy sizes its first move by the starting point, hence the shift."""
         from scipy.optimize import least_squares
 
-        def slopes(moved: Array) -> Array:
+        def slopes(moved: Values) -> Values:
             position = self._snapped(moved - shift)
             around = stencil(position, np.maximum(step, self._least_steps), self._snapped)
             return differences(around, self._try(around))
@@ -128,13 +127,13 @@ class Search:
             )
 
 
-def stencil(position: Array, steps: Array, snapped: Callable[[Array], Array]) -> Array:
+def stencil(position: Values, steps: Values, snapped: Callable[[Values], Values]) -> Values:
     """The position, then one step down in each factor, then one step up in each."""
     around = np.clip([position, *(position - np.diag(steps)), *(position + np.diag(steps))], 0, 1)
     return np.array([snapped(row) for row in around])
 
 
-def differences(around: Array, found: Array) -> Array:
+def differences(around: Values, found: Values) -> Values:
     """Slopes by result and factor, from the results at a `stencil`. A side without results gives way to the centre."""
     count = around.shape[1]
     slopes = np.zeros((found.shape[1], count))

@@ -1,7 +1,5 @@
 """A study's `[calibration]` table, checked and made ready to run."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Sequence
 
@@ -10,8 +8,9 @@ from almass_py.design import CalibrationSettings, StudyDesign, counted
 from almass_py.exploration._calibration._counts import RUNNING_SUMS, STATION_SPREADS, counted_patterns, station_patterns
 from almass_py.exploration._calibration._patterns import Pattern, read_patterns
 from almass_py.exploration._experiment import Experiment
-from almass_py.exploration._plan import Plan, check_runs, is_random, make_plan, trial_run
+from almass_py.exploration._plan import Setup, check_runs, is_random, trial_run
 from almass_py.exploration._ranges import ranges_of
+from almass_py.tables import located
 
 _DEFAULT_REPLICATES = 3
 _LEAST_REPLICATES_TO_JUDGE = 4
@@ -23,30 +22,16 @@ _NO_SECTION = (
 
 
 @dataclasses.dataclass(frozen=True)
-class Setup:
+class CalibrationSetup(Setup):
     """The search meets the replicates `fitting`. The result is judged on others, which it cannot have been tuned to."""
 
-    study: StudyDesign
     settings: CalibrationSettings
     patterns: list[Pattern]
-    experiment: Experiment
     max_trials: int
     fitting: range
     judging: range
-    notices: list[str]
 
-    def plan(self, workers: int | None) -> Plan:
-        count, fitted = len(self.experiment.ranges), sum(pattern.fitted for pattern in self.patterns)
-        design = f"Fitting {counted(count, 'factor')} to {counted(fitted, 'pattern')}"
-        design += f", {len(self.fitting)} replicates" * (len(self.fitting) > 1)
-        plan = make_plan(design, self.runs, self.experiment, workers, self.notices)
-        return dataclasses.replace(plan, may_end_early=True)
-
-    @property
-    def runs(self) -> int:
-        searched = len({pattern.variant for pattern in self.patterns if pattern.fitted})
-        around_the_fit = 2 * len(self.experiment.ranges) * searched + 2 * len(self.experiment.scenarios)
-        return self.max_trials * len(self.fitting) * searched + around_the_fit * len(self.judging)
+    may_end_early = True
 
 
 def _all_patterns(study: StudyDesign, settings: CalibrationSettings) -> tuple[list[Pattern], list[str]]:
@@ -56,14 +41,11 @@ def _all_patterns(study: StudyDesign, settings: CalibrationSettings) -> tuple[li
             "calibration: 'patterns' is missing. Add it, or give counts = \"FILE\" under [trial] or [[stations]]."
         )
     patterns, notices = read_patterns(study, trial_run(study.scenario)) if settings.patterns else ([], [])
-    return [*patterns, *counts, *in_stations], [
-        *notices,
-        *[RUNNING_SUMS] * bool(counts),
-        *[STATION_SPREADS] * bool(in_stations),
-    ]
+    notices += [RUNNING_SUMS] * bool(counts) + [STATION_SPREADS] * bool(in_stations)
+    return [*patterns, *counts, *in_stations], notices
 
 
-def set_up_calibration(study: StudyDesign, told: Sequence[str] = ()) -> Setup:
+def set_up_calibration(study: StudyDesign, told: Sequence[str] = ()) -> CalibrationSetup:
     settings = study.calibration
     if settings is None:
         raise InputError(_NO_SECTION)
@@ -91,8 +73,11 @@ def set_up_calibration(study: StudyDesign, told: Sequence[str] = ()) -> Setup:
         fitting = range(settings.replicates or (1 if study.scenario.trial else _DEFAULT_REPLICATES))
         judging = range(len(fitting), len(fitting) + max(len(fitting), _LEAST_REPLICATES_TO_JUDGE))
     max_trials = settings.max_trials or _TRIALS_PER_FACTOR[settings.method] * (len(ranges) + 1)
-    setup = Setup(study, settings, patterns, experiment, max_trials, fitting, judging, notices)
-    with problems.collect("calibration"):
-        check_runs(setup.runs, "Lower max_trials or replicates.")
-    problems.raise_if_any()
-    return setup
+    searched = [pattern.variant for pattern in patterns if pattern.fitted]
+    around_the_fit = 2 * len(ranges) * len(set(searched)) + 2 * len(scenarios)
+    runs = max_trials * len(fitting) * len(set(searched)) + around_the_fit * len(judging)
+    with located("calibration"):
+        check_runs(runs, "Lower max_trials or replicates.")
+    design = f"Fitting {counted(len(ranges), 'factor')} to {counted(len(searched), 'pattern')}"
+    design += f", {len(fitting)} replicates" * (len(fitting) > 1)
+    return CalibrationSetup(study, settings, experiment, design, runs, notices, patterns, max_trials, fitting, judging)

@@ -7,20 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from almass_py.design import CONTROL, paired_effect, percent
+from almass_py.design import CONTROL, Values, paired_effect, percent
 from almass_py.exploration._experiment import Variant, mean_and_error
-from almass_py.exploration._plan import factor_table, study_record
+from almass_py.exploration._plan import factor_table
 from almass_py.exploration._ranges import Range
-from almass_py.exploration._sensitivity._designs import Array
 from almass_py.exploration._sensitivity._indices import Index
-from almass_py.exploration._sensitivity._sensitivity import RANKED_BY, Sensitivity
-from almass_py.exploration._sensitivity._setup import METHODS, Setup, Target
+from almass_py.exploration._sensitivity._sensitivity import RANKED_BY, Sensitivity, SensitivityRecord
+from almass_py.exploration._sensitivity._setup import METHODS, SensitivitySetup, Target
 from almass_py.workers import Runner, RunsFailedError
 
 _WIDE_INTERVAL = 0.3  # of a share of the variance
 
 
-def analyse(setup: Setup, runner: Runner) -> Sensitivity:
+def analyse(setup: SensitivitySetup, runner: Runner) -> Sensitivity:
     experiment, method = setup.experiment, METHODS[setup.settings.method]
     readings = _run(setup, runner)
     if runner.failed and np.isnan(readings).all():
@@ -40,17 +39,17 @@ def analyse(setup: Setup, runner: Runner) -> Sensitivity:
         "factors": factor_table(experiment.ranges),
         "samples": _samples(factors, values, found),
     }
-    record = study_record(setup.study, experiment, setup.settings) | {
+    record: SensitivityRecord = {
+        **setup.record(runner, _notices(tables)),
         "method": setup.settings.method,
         "design": setup.design,
         "samples": len(setup.positions),
         "replicates": setup.replicates,
-        "warnings": [*setup.notices, *experiment.failure_notices(), *_notices(tables)],
     }
     return Sensitivity(record, tables)
 
 
-def _run(setup: Setup, runner: Runner) -> Array:
+def _run(setup: SensitivitySetup, runner: Runner) -> Values:
     """By block, point, replicate and reading. Each block has replicates of its own, so blocks are independent."""
     blocks, points, count = setup.positions.shape
     sets = [setup.experiment.values_at(position) for position in setup.positions.reshape(-1, count)]
@@ -59,10 +58,10 @@ def _run(setup: Setup, runner: Runner) -> Array:
     return found.reshape(blocks, points, setup.replicates, -1)
 
 
-def _results(target: Target, readings: Array, setup: Setup) -> Array:
+def _results(target: Target, readings: Values, setup: SensitivitySetup) -> Values:
     """For an effect, each replicate gets its part in the ratio of means: their mean is the effect, as in `assess`."""
 
-    def of(treatment: str) -> Array:
+    def of(treatment: str) -> Values:
         variant = Variant(treatment, setup.settings.landscape)
         return readings[..., setup.experiment.readings.index((variant, target.response))]
 
@@ -74,7 +73,7 @@ def _results(target: Target, readings: Array, setup: Setup) -> Array:
         return np.moveaxis(paired.effect + (treated - (paired.effect + 1) * control) / paired.control, 0, -1)
 
 
-def _values(setup: Setup) -> Array:
+def _values(setup: SensitivitySetup) -> Values:
     def value(one: Range, place: float) -> float:
         return one.value if np.isnan(place) else one.at(place)
 
@@ -104,7 +103,7 @@ def _ranked(endpoint: str, factors: list[str], indices: dict[str, Index]) -> pd.
     return pd.concat(parts).sort_values("rank", kind="stable")
 
 
-def _about(name: str, target: Target, results: Array) -> dict[str, Any]:
+def _about(name: str, target: Target, results: Values) -> dict[str, Any]:
     response = target.response
     label = f"Effect of {target.effect_of} on: {response.label}" if target.effect_of else response.label
     means, errors = (part.ravel() for part in mean_and_error(results, axis=2))
@@ -121,7 +120,7 @@ def _about(name: str, target: Target, results: Array) -> dict[str, Any]:
     }
 
 
-def _samples(factors: list[str], values: Array, found: dict[str, Array]) -> pd.DataFrame:
+def _samples(factors: list[str], values: Values, found: dict[str, Values]) -> pd.DataFrame:
     blocks, points, _ = values.shape
     columns: dict[str, Any] = {
         "sample": np.repeat(np.arange(blocks) + 1, points),

@@ -1,27 +1,25 @@
 """The positions in the factors' ranges that each method runs, in blocks that share their replicates."""
 
 from collections import Counter
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from almass_py.core import InputError
+from almass_py.design import Values
 from almass_py.exploration._experiment import Experiment
-
-Array = NDArray[np.float64]
 
 MORRIS_LEVELS = 4
 _DRAWS_PER_TRAJECTORY = 50
 _MOST_LEFT_OUT = 0.1
 _HALVINGS = 8
+_TOO_MANY = "hold values that are impossible together. Narrow the ranges of the factors concerned"
 
 
 class Design(NamedTuple):
     """`positions` is by block, point and factor. NaN leaves a factor as the scenario has it."""
 
-    positions: Array
+    positions: Values
     notices: tuple[str, ...] = ()
 
 
@@ -53,7 +51,7 @@ def morris(experiment: Experiment, samples: int, seed: int) -> Design:
     from SALib.sample.morris import sample
 
     count = len(experiment.ranges)
-    kept: list[Array] = []
+    kept: list[Values] = []
     conflicts: list[str] = []
     for draw in range(_DRAWS_PER_TRAJECTORY):
         drawn = sample(_unit_cube(count), samples, num_levels=MORRIS_LEVELS, seed=np.random.default_rng([seed, draw]))
@@ -63,8 +61,10 @@ def morris(experiment: Experiment, samples: int, seed: int) -> Design:
                 continue
             kept.append(block)
             if len(kept) == samples:
-                return Design(np.array(kept), _told(conflicts, len(conflicts) + samples, "drawn again"))
-    raise InputError(_too_many(conflicts, len(conflicts) + len(kept)))
+                return Design(
+                    np.array(kept), _told(conflicts, len(conflicts) + samples, "were impossible, and were drawn again")
+                )
+    raise InputError(*_told(conflicts, len(conflicts) + len(kept), _TOO_MANY))
 
 
 def sobol(experiment: Experiment, samples: int, seed: int) -> Design:
@@ -73,7 +73,7 @@ def sobol(experiment: Experiment, samples: int, seed: int) -> Design:
 
     count = len(experiment.ranges)
     drawn = sample(_unit_cube(count), samples, calc_second_order=False, seed=np.random.default_rng(seed))
-    kept: list[Array] = []
+    kept: list[Values] = []
     conflicts: list[str] = []
     for block in drawn.reshape(samples, count + 2, count):
         if conflict := _first_conflict(experiment, block):
@@ -81,32 +81,19 @@ def sobol(experiment: Experiment, samples: int, seed: int) -> Design:
         else:
             kept.append(block)
         if len(conflicts) > _MOST_LEFT_OUT * samples:  # the factors would no longer be independent
-            raise InputError(_too_many(conflicts, len(conflicts) + len(kept)))
-    return Design(np.array(kept), _told(conflicts, samples, "left out"))
+            raise InputError(*_told(conflicts, len(conflicts) + len(kept), _TOO_MANY))
+    return Design(np.array(kept), _told(conflicts, samples, "were impossible, and were left out"))
 
 
 def _unit_cube(count: int) -> dict[str, object]:
     return {"num_vars": count, "names": [f"x{factor}" for factor in range(count)], "bounds": [[0.0, 1.0]] * count}
 
 
-def _first_conflict(experiment: Experiment, block: Iterable[Array]) -> str:
+def _first_conflict(experiment: Experiment, block: Values) -> str:
     return next(filter(None, (experiment.conflict(experiment.values_at(position)) for position in block)), "")
 
 
 def _told(conflicts: list[str], drawn: int, fate: str) -> tuple[str, ...]:
-    if not conflicts:
-        return ()
-    return (
-        f"{len(conflicts)} of {drawn} samples were impossible, and were {fate}. For example: {_commonest(conflicts)}",
-    )
-
-
-def _too_many(conflicts: list[str], drawn: int) -> str:
-    return (
-        f"{len(conflicts)} of {drawn} samples hold values that are impossible together. "
-        f"Narrow the ranges of the factors concerned. For example: {_commonest(conflicts)}"
-    )
-
-
-def _commonest(conflicts: list[str]) -> str:
-    return Counter(conflicts).most_common(1)[0][0]
+    """How many samples were impossible, if any, with the commonest reason."""
+    commonest = Counter(conflicts).most_common(1)
+    return tuple(f"{len(conflicts)} of {drawn} samples {fate}. For example: {reason}" for reason, _ in commonest)

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.design import CONFIDENCE
+from almass_py.design import CONFIDENCE, Values
 from almass_py.exploration._experiment import mean_and_error
-from almass_py.exploration._sensitivity._designs import Array
 
 _RESAMPLES = 1000
 _TAILS = ((1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2)
@@ -22,14 +21,14 @@ _ROUNDING = 1e-11  # a change that is this small a share of the result is the co
 class Index(NamedTuple):
     """One entry for each factor. `noise` is what chance alone adds; `distinct` says that chance cannot explain it."""
 
-    value: Array
-    low: Array
-    high: Array
-    noise: Array
+    value: Values
+    low: Values
+    high: Values
+    noise: Values
     distinct: NDArray[np.bool_]
 
 
-def one_at_a_time(found: Array, shares: Array, rng: np.random.Generator) -> dict[str, Index]:
+def one_at_a_time(found: Values, shares: Values, rng: np.random.Generator) -> dict[str, Index]:
     """The change from the scenario's own result, with Student's interval over the paired replicates."""
     (block,) = found
     indices = {}
@@ -43,7 +42,7 @@ def one_at_a_time(found: Array, shares: Array, rng: np.random.Generator) -> dict
     return indices
 
 
-def morris(found: Array, shares: Array, rng: np.random.Generator) -> dict[str, Index]:
+def morris(found: Values, shares: Values, rng: np.random.Generator) -> dict[str, Index]:
     """Elementary effects, as changes across the whole range. `shares` is how far along its range each value lies."""
     moves = np.diff(shares, axis=1)
     step = np.abs(moves).argmax(axis=1)[:, :, None]  # by trajectory and factor: the step that moved it
@@ -63,7 +62,7 @@ def morris(found: Array, shares: Array, rng: np.random.Generator) -> dict[str, I
     }
 
 
-def sobol(found: Array, shares: Array, rng: np.random.Generator) -> dict[str, Index]:
+def sobol(found: Values, shares: Values, rng: np.random.Generator) -> dict[str, Index]:
     """Shares of the variance of the expected result, with bootstrap intervals. Incomplete blocks are left out."""
     found = found[np.isfinite(found).all(axis=(1, 2))]
     a, mixed, b = found[:, :1], found[:, 1:-1], found[:, -1:]
@@ -87,12 +86,12 @@ def sobol(found: Array, shares: Array, rng: np.random.Generator) -> dict[str, In
     return indices
 
 
-def _change(before: Array, after: Array) -> Array:
+def _change(before: Values, after: Values) -> Values:
     change = after - before
     return np.where(np.abs(change) <= _ROUNDING * np.abs(before), 0.0, change)
 
 
-def _noise(error: Array, replicates: int) -> Array:
+def _noise(error: Values, replicates: int) -> Values:
     """The mean size of a change that is all noise. An error from few replicates is too small on average."""
     if replicates == 1:
         return np.zeros_like(error)
@@ -102,21 +101,21 @@ def _noise(error: Array, replicates: int) -> Array:
     return _MEAN_SIZE_OF_NOISE * error / shortfall
 
 
-def _product(one: Array, other: Array) -> Array:
+def _product(one: Values, other: Values) -> Values:
     """The mean product of different replicates. Their noise is independent, so it drops out of the expectation."""
     count = one.shape[-1]
     same = (one * other).sum(axis=-1)
     return (one.sum(axis=-1) * other.sum(axis=-1) - same) / (count * (count - 1)) if count > 1 else same
 
 
-def _reach(values: Array, axis: int) -> Array:
+def _reach(values: Values, axis: int) -> Values:
     """Half the width of Student's interval for the mean."""
     from scipy.special import stdtrit
 
     return stdtrit(np.isfinite(values).sum(axis) - 1, _TAILS[1]) * mean_and_error(values, axis)[1]
 
 
-def _beyond_chance(effects: Array, rng: np.random.Generator) -> NDArray[np.bool_]:
+def _beyond_chance(effects: Values, rng: np.random.Generator) -> NDArray[np.bool_]:
     """A permutation test: were an effect only noise, each replicate's sign would be the toss of a coin."""
     effects = np.nan_to_num(effects)
     size = _agreement(effects)
@@ -129,7 +128,7 @@ def _beyond_chance(effects: Array, rng: np.random.Generator) -> NDArray[np.bool_
     return as_large / _RESAMPLES < 1 - CONFIDENCE
 
 
-def _agreement(effects: Array) -> Array:
+def _agreement(effects: Values) -> Values:
     """Large if replicates agree in sign, and larger still if trajectories do too."""
     by_trajectory = effects.sum(axis=2)
     return np.abs(by_trajectory).sum(axis=0) + np.abs(by_trajectory.sum(axis=0))

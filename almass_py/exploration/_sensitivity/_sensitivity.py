@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
+from almass_py import plots
 from almass_py.core import InputError, suggestion
-from almass_py.exploration._findings import Findings, in_words
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from almass_py.design import Findings, listed
+from almass_py.exploration._plan import ExplorationRecord
 
 RANKED_BY = ("at_low", "at_high", "mu_star", "total")
 _FACTORS_NAMED = 3
 _WORTH_NAMING = 0.05  # of the largest influence
+
+
+class SensitivityRecord(ExplorationRecord):
+    method: str
+    design: str
+    samples: int
+    replicates: int
 
 
 class Sensitivity(Findings):
@@ -22,14 +26,12 @@ class Sensitivity(Findings):
 
     _RECORD = "sensitivity.json"
     _TEXT_COLUMNS = ("effect_of", "unit", "meaning")
-
-    @property
-    def indices(self) -> pd.DataFrame:
-        """A row for each endpoint, factor and index, with its 95 % interval."""
-        return self.tables["indices"]
+    record: SensitivityRecord
+    indices: pd.DataFrame  # a row for each endpoint, factor and index, with its 95 % interval
 
     @property
     def finding(self) -> str:
+        """The answer in plain sentences."""
         return self.finding_for(None)
 
     def ranking(self, endpoint: str | None = None) -> pd.DataFrame:
@@ -40,21 +42,19 @@ class Sensitivity(Findings):
         leading = rows[rows["index"].isin(RANKED_BY)]
         return table.rename_axis(columns=None).assign(distinct=leading.groupby("factor")["distinct"].any())
 
-    def plot(self, endpoint: str | None = None, *, most: int = 20) -> Figure:
+    def plot(self, endpoint: str | None = None, *, most: int = 20) -> plots.Figure:
         """The `most` influential factors of one endpoint, by default the first."""
-        from almass_py.plots import draw_ranking
-
         rows = self.indices_of(endpoint)
-        return draw_ranking(rows[rows["rank"] <= most], self._label(endpoint))
+        return plots.draw_ranking(rows[rows["rank"] <= most], self._label(endpoint))
 
     def indices_of(self, endpoint: str | None) -> pd.DataFrame:
-        known = self.tables["endpoints"]["endpoint"].tolist()
+        known = self.endpoints["endpoint"].tolist()
         if endpoint is not None and endpoint not in known:
             raise InputError(f"unknown endpoint '{endpoint}'. {suggestion(endpoint, known)}")
         return self.indices[self.indices["endpoint"] == (endpoint or known[0])]
 
     def _label(self, endpoint: str | None) -> str:
-        return self.tables["endpoints"].set_index("endpoint")["label"][self.indices_of(endpoint)["endpoint"].iloc[0]]
+        return self.endpoints.set_index("endpoint")["label"][self.indices_of(endpoint)["endpoint"].iloc[0]]
 
     def finding_for(self, endpoint: str | None) -> str:
         ranking, label = self.ranking(endpoint), self._label(endpoint)
@@ -65,6 +65,9 @@ class Sensitivity(Findings):
         sizes = ranking.filter(RANKED_BY).abs().max(axis="columns")[distinct]
         named = sizes.index[sizes >= _WORTH_NAMING * sizes.max()].tolist()[:_FACTORS_NAMED]
         return (
-            f"{label}: most sensitive to {in_words(named)}. "
+            f"{label}: most sensitive to {listed(named)}. "
             f"Factors that change it{clearly}: {len(distinct)} of {len(ranking)}."
         )
+
+    def __repr__(self) -> str:
+        return self._described(f"Sensitivity of {self.record['model']}", self.finding)

@@ -1,7 +1,5 @@
 """A study's `[sensitivity]` table, checked and made ready to run."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -9,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from almass_py.core import InputError, Problems
-from almass_py.design import CONTROL, Endpoint, Factor, SensitivitySettings, StudyDesign, counted
+from almass_py.design import CONTROL, Endpoint, Factor, SensitivitySettings, StudyDesign, Values, counted
 from almass_py.exploration._experiment import Experiment, Variant
-from almass_py.exploration._plan import Plan, check_runs, is_random, make_plan, trial_run
+from almass_py.exploration._plan import Setup, check_runs, is_random, trial_run
 from almass_py.exploration._ranges import ranges_of
 from almass_py.exploration._responses import Response, find_response
 from almass_py.exploration._sensitivity import _designs, _indices
-from almass_py.exploration._sensitivity._designs import Array, Design
 from almass_py.scenario import Scenario
+from almass_py.tables import located
 
 _FEWEST_REPLICATES = 2  # that tell noise from signal
 _PESTICIDE_TABLES = {"applications", "substances", "mitigation"}
@@ -26,8 +24,8 @@ class Method(NamedTuple):
     title: str
     default_samples: int
     points: Callable[[int], int]  # in a block, for so many factors
-    design: Callable[[Experiment, int, int], Design]
-    indices: Callable[[Array, Array, np.random.Generator], dict[str, _indices.Index]]
+    design: Callable[[Experiment, int, int], _designs.Design]
+    indices: Callable[[Values, Values, np.random.Generator], dict[str, _indices.Index]]
 
 
 METHODS = {
@@ -47,43 +45,30 @@ class Target(NamedTuple):
 
 
 @dataclasses.dataclass(frozen=True)
-class Setup:
-    study: StudyDesign
+class SensitivitySetup(Setup):
     settings: SensitivitySettings
     targets: list[Target]
-    experiment: Experiment
-    positions: Array
+    positions: Values
     replicates: int
-    notices: list[str]
-
-    @property
-    def runs(self) -> int:
-        return self.positions[..., 0].size * self.replicates * len(self.experiment.scenarios)
-
-    @property
-    def design(self) -> str:
-        parts = [METHODS[self.settings.method].title, counted(len(self.experiment.ranges), "factor")]
-        parts += [counted(len(self.positions), "sample")] * (len(self.positions) > 1)
-        parts += [counted(self.replicates, "replicate")] * (self.replicates > 1)
-        return ", ".join(parts)
-
-    def plan(self, workers: int | None) -> Plan:
-        return make_plan(self.design, self.runs, self.experiment, workers, self.notices)
 
 
-def set_up_sensitivity(study: StudyDesign, told: Sequence[str] = ()) -> Setup:
-    problems = Problems()
-    with problems.collect("sensitivity"):
+def set_up_sensitivity(study: StudyDesign, told: Sequence[str] = ()) -> SensitivitySetup:
+    with located("sensitivity"):
         settings = study.sensitivity or SensitivitySettings()
         targets, experiment = _experiment(study, settings)
         method, replicates = METHODS[settings.method], _replicates(study, settings, experiment)
         samples = settings.samples or method.default_samples
         runs = samples * method.points(len(experiment.ranges)) * replicates * len(experiment.scenarios)
         check_runs(runs, "Give fewer samples, or fewer factors: those that Morris's method ranks highest.")
-        design = method.design(experiment, samples, study.scenario.seed)
-    problems.raise_if_any()
-    notices = [*told, *_notices(study, settings, targets), *design.notices]
-    return Setup(study, settings, targets, experiment, design.positions, replicates, notices)
+        positions, left_out = method.design(experiment, samples, study.scenario.seed)
+    parts = [method.title, counted(len(experiment.ranges), "factor")]
+    parts += [
+        counted(count, noun) for count, noun in ((len(positions), "sample"), (replicates, "replicate")) if count > 1
+    ]
+    runs, notices = runs // samples * len(positions), [*told, *_notices(study, settings, targets), *left_out]
+    return SensitivitySetup(
+        study, settings, experiment, ", ".join(parts), runs, notices, targets, positions, replicates
+    )
 
 
 def _experiment(study: StudyDesign, settings: SensitivitySettings) -> tuple[list[Target], Experiment]:

@@ -1,4 +1,4 @@
-"""What the commands share: options, and writing to the terminal. Results go to stdout, all else to stderr."""
+"""Writing to the terminal. Results go to stdout, all else to stderr."""
 
 from __future__ import annotations
 
@@ -6,58 +6,17 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from almass_py.plugins import Plugin
-
-Force = Annotated[bool, typer.Option("--force", help="Replace finished output in the folder.")]
-PluginFile = Annotated[
-    Path | None, typer.Option("--plugin", metavar="FILE", help="A Python file with your own model, rules or probes.")
-]
-
 _SECONDS_BETWEEN_LOG_LINES = 5
-MOST_NOTES, NOTES_BEFORE_THE_RUNS = 5, 3
+_MOST_NOTES, _NOTES_BEFORE_THE_RUNS = 5, 3
 _WIDTH_OF_A_FILE = 240
 _COMPILING = "almass_py.compiling"
 _FIRST_COMPILATION = "Compiling the model for this machine. It is done once, and takes up to half a minute."
-
-
-def loaded_plugin(file: Path | None) -> Plugin | None:
-    from almass_py import load_plugin
-
-    return None if file is None else load_plugin(file)
-
-
-def pairs(options: Iterable[str] | None, flag: str) -> dict[str, str]:
-    """The values of an option that is written NAME=VALUE, and may be repeated for other names."""
-    from almass_py.core import InputError
-
-    found: dict[str, str] = {}
-    for option in options or ():
-        name, equals, value = (part.strip() for part in option.partition("="))
-        if not equals:
-            raise InputError(f"{flag} {option} has no value. Write NAME=VALUE.")
-        if found.setdefault(name, value) != value:
-            raise InputError(f"{name} is given twice, as {found[name]} and as {value}. Give it once.")
-    return found
-
-
-def set_values(options: Iterable[str] | None) -> dict[str, Any]:
-    import tomllib
-
-    values: dict[str, Any] = pairs(options, "--set")
-    pairs((f"{name.removeprefix('parameters.')}={text}" for name, text in values.items()), "--set")  # x is parameters.x
-    for name, text in values.items():
-        with suppress(tomllib.TOMLDecodeError):  # the shell has taken the quotes off a text
-            values[name] = tomllib.loads(f"value = {text}")["value"]
-    return values
 
 
 def say(text: str) -> None:
@@ -73,11 +32,17 @@ def notify(notices: Iterable[str]) -> None:
         tell(f"Note: {notice}")
 
 
-def notify_of_a_few(notices: Sequence[str], most: int) -> None:
-    """For a command whose report has them all."""
-    notify(notices[:most])
-    if len(notices) > most:
-        tell(f"The report has {len(notices) - most} more like these.")
+def notify_first(notices: Sequence[str]) -> Sequence[str]:
+    """Before the runs of a command whose report has all its notices. Returns those that were told."""
+    notify(told := notices[:_NOTES_BEFORE_THE_RUNS])
+    return told
+
+
+def notify_rest(notices: Iterable[str], told: Sequence[str]) -> None:
+    untold, most = [notice for notice in dict.fromkeys(notices) if notice not in told], _MOST_NOTES - len(told)
+    notify(untold[:most])
+    if len(untold) > most:
+        tell(f"The report has {len(untold) - most} more like these.")
 
 
 class _Listener(logging.Handler):
