@@ -12,6 +12,19 @@ settings.load_profile("seeded")
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
 gc.set_threshold(100_000)  # as the command does
 
+# One worker compiles the mason bee while the others test what needs none. Long files follow, and the rest comes last.
+ORDER = (
+    *("osmia/test_parameters", "cohorts", "landscape"),
+    *("manual", "view", "twin", "assessment", "studies", "report", "cli", "osmia"),
+)
+
+
+def pytest_collection_modifyitems(items):
+    def place(item):
+        return next((at for at, start in enumerate(ORDER) if item.nodeid.startswith(f"tests/{start}")), len(ORDER))
+
+    items.sort(key=place)
+
 
 def pytest_collection_finish():
     gc.freeze()

@@ -10,7 +10,7 @@ import pytest
 from almass_py import Results
 from almass_py.cli import main
 from almass_py.scenario import simulate
-from tests.cli.shell import COMMAND, almass, commands
+from tests.cli.shell import COMMAND, almass, almass_in_a_new_process, commands
 from tests.osmia.worlds import assert_same_results, farmland
 
 
@@ -32,7 +32,7 @@ def test_options_override_the_scenario_in_a_folder_with_spaces_and_accents(tmp_p
     folder.mkdir()
     farmland().save(folder / "scénario.toml")
     options = ["--years", 2, "--seed", 5, "--set", "OSMIA_STARTNOS=70", "--set", "preset=recalibrated"]
-    done = almass("run", folder / "scénario.toml", "--out", folder / "wyniki ż", *options)
+    done = almass_in_a_new_process("run", folder / "scénario.toml", "--out", folder / "wyniki ż", *options)
     assert "persisted for 2 years" in done.stdout and "Years: 2 of 2" in done.stderr
     record = json.loads((folder / "wyniki ż" / "run.json").read_text("utf-8"))
     assert (record["seed"], record["parameters"]["starting_cocoons"], record["parameters"]["mass_constant"]) == (
@@ -44,7 +44,7 @@ def test_options_override_the_scenario_in_a_folder_with_spaces_and_accents(tmp_p
 
 def test_bad_input_ends_with_status_2_and_writes_nothing(tmp_path):
     farmland().save(tmp_path / "scenario.toml")
-    done = almass("run", "scenario.toml", "--out", "run", "--set", "lifspan=3", cwd=tmp_path, status=2)
+    done = almass_in_a_new_process("run", "scenario.toml", "--out", "run", "--set", "lifspan=3", cwd=tmp_path, status=2)
     assert "Did you mean 'lifespan'" in done.stderr and not done.stdout and not (tmp_path / "run").exists()
 
 
@@ -58,10 +58,16 @@ def test_a_full_disk_ends_with_status_1_and_the_fix(monkeypatch, capsys):
     assert "no space is left for the output or the cache" in capsys.readouterr().err
 
 
+@pytest.fixture(scope="module")
+def unbroken():
+    scenario = farmland(years=10)
+    return scenario, simulate(scenario)
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize(("name", "status"), [("SIGKILL", -9), ("SIGINT", 1)])
-def test_a_stopped_run_resumes_to_the_same_tables(tmp_path, name, status):
-    scenario = farmland(years=15)
+def test_a_stopped_run_resumes_to_the_same_tables(unbroken, tmp_path, name, status):
+    scenario, expected = unbroken
     scenario.save(tmp_path / "scenario.toml")
     arguments = ["run", "scenario.toml", "--out", "run"]
     with subprocess.Popen(
@@ -75,6 +81,6 @@ def test_a_stopped_run_resumes_to_the_same_tables(tmp_path, name, status):
         running.send_signal(getattr(signal, name))
         assert b"Traceback" not in running.communicate()[1]
     assert running.returncode == status and not (tmp_path / "run" / "run.json").exists()
-    assert "Years: 0 of" not in almass(*arguments, "--resume", cwd=tmp_path).stderr
-    assert_same_results(simulate(scenario), Results.load(tmp_path / "run"))
+    assert "Years: 0 of" not in almass(*arguments, "--resume", "--threads", 1, cwd=tmp_path).stderr
+    assert_same_results(expected, Results.load(tmp_path / "run"))
     assert not (tmp_path / "run" / "checkpoint.npz").exists()

@@ -148,40 +148,42 @@ def _drawn_uses(draw):
     return changed(scenario, values), draw(st.integers(0, 2))
 
 
-def _loss(scenario, replicate, **values):
+def _losses(scenario, replicate):
+    """Gives the loss with some values changed, against one control."""
     control = simulate(scenario.with_values({"applications": []}), replicate=replicate)
-    return loss(simulate(scenario.with_values(values), replicate=replicate), control)
+    return lambda values=(): loss(simulate(scenario.with_values(dict(values)), replicate=replicate), control)
 
 
 @settings(max_examples=5, phases=[Phase.generate])  # shrinking would take minutes
 @given(_drawn_uses())
 def test_a_vanishing_dose_has_no_effect(drawn):
-    assert _loss(*drawn, **{"applications.0.rate_g_ha": 1e-12}) < 1e-5
+    """With a drawn larval slope of 0.3, a thousandth of the dose still does an eighth of the harm."""
+    assert _losses(*drawn)({"applications.0.rate_g_ha": 1e-30}) < 1e-5
 
 
 @settings(max_examples=6, phases=[Phase.generate])  # shrinking would take minutes
 @given(_drawn_uses(), st.sampled_from(list(DOSSIER)))
 def test_more_of_it_or_a_more_toxic_endpoint_never_lowers_the_harm(drawn, endpoint):
     """It holds to 3 % of the loss, since a change can shift foragers between crews, within which doses are means."""
-    scenario, replicate = drawn
-    use, usual = scenario.applications[0], _loss(*drawn)
+    scenario, loss_with = drawn[0], _losses(*drawn)
+    use, usual = scenario.applications[0], loss_with()
     for harsher in (
         {"applications.0.rate_g_ha": use.rate_g_ha * 1.5},
         {"applications": [use.given(), use.given() | {"offset_days": use.offset_days + 3}]},
         {f"substances.x.{endpoint}": getattr(scenario.substances["x"], endpoint) / 2},
     ):
-        assert _loss(scenario, replicate, **harsher) >= 0.97 * usual - 1e-6, harsher
+        assert loss_with(harsher) >= 0.97 * usual - 1e-6, harsher
 
 
 @settings(max_examples=4, phases=[Phase.generate])
 @given(_drawn_uses(), st.sampled_from(list(DOSSIER)))
 def test_a_deleted_test_or_species_never_lowers_the_harm(drawn, endpoint):
-    scenario, replicate = drawn
-    usual, dossier = _loss(*drawn), scenario.substances["x"].given()
-    assert _loss(scenario, replicate, **{"substances.x.tested_on": "honey bee"}) == usual
+    scenario, loss_with = drawn[0], _losses(*drawn)
+    usual, dossier = loss_with(), scenario.substances["x"].given()
+    assert loss_with({"substances.x.tested_on": "honey bee"}) == usual
     lacking = scenario.with_values({"substances.x": {key: dossier[key] for key in DOSSIER if key != endpoint}})
     worst = next(one.worst for one in declared_for(lacking) if one.key == endpoint)
-    assert _loss(scenario, replicate, **{f"substances.x.{endpoint}": worst}) >= 0.97 * usual - 1e-6
+    assert loss_with({f"substances.x.{endpoint}": worst}) >= 0.97 * usual - 1e-6
 
 
 def assessed(uses, dossier=DOSSIER | RESIDUES, years=2, **keys):

@@ -2,10 +2,15 @@
 
 A block whose first line is a comment with a file's name is saved as that file, and a `csv` block as legend.csv. Other
 `toml` blocks are checked, and `sh` and `python` blocks are run.
+
+Each page runs in two ways. The slow one is to the letter. The quick one runs plain `almass` lines in this process,
+and simulates a sample of a large population of mason bees.
 """
 
+import itertools
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -16,19 +21,21 @@ import pandas as pd
 import pytest
 
 import almass_py
+from almass_py import Run, run
+from tests.cli.shell import almass
 
 ROOT = Path(__file__).parents[2]
 PAGES = sorted(page.relative_to(ROOT).as_posix() for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")])
 NEEDING_MORE = ("docs/own-data.md", "docs/adding-a-species.md")
+PLAIN_COMMAND = re.compile(r"almass [^|&;<>$*\\]*")
+MANY_COCOONS = 20_000
 
 
 def blocks(page):
     return re.findall(r"^```(sh|python|toml|csv)\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.M | re.S)
 
 
-def follow(page, folder):
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    environment = os.environ | {"PATH": path, "PYTHONPATH": str(folder / "moth")}
+def follow_page(page, folder, shell):
     for language, code in blocks(page):
         named = re.match(r"# (\S+\.\w+)\n", code)
         if named or language == "csv":
@@ -42,10 +49,30 @@ def follow(page, folder):
         elif language == "python":
             exec(compile(code, page, "exec"), {})
         else:
-            if not shutil.which("bash"):
-                pytest.skip("the manual's shell examples need bash")
-            done = subprocess.run(["bash", "-ec", code], env=environment, capture_output=True, encoding="utf-8")
-            assert done.returncode == 0, code + done.stderr
+            shell(code)
+
+
+def in_bash(code):
+    if not shutil.which("bash"):
+        pytest.skip("the manual's shell examples need bash")
+    done = subprocess.run(["bash", "-ec", code], capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, code + done.stderr
+
+
+def mostly_in_this_process(code):
+    for is_plain, lines in itertools.groupby(code.splitlines(), lambda line: bool(PLAIN_COMMAND.fullmatch(line))):
+        if is_plain:
+            for line in lines:
+                almass(*shlex.split(line, comments=True)[1:])
+        else:
+            in_bash("\n".join(lines))
+
+
+def sampled(scenario):
+    takes_sample = isinstance(scenario, almass_py.Scenario) and scenario.species.takes_sample
+    if takes_sample and scenario.sample == 1 and scenario.resolved_parameters().starting_cocoons >= MANY_COCOONS:
+        return scenario.with_values({"sample": 0.02})
+    return scenario
 
 
 def register_entry_points(file):
@@ -63,26 +90,44 @@ def register_entry_points(file):
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "moth").mkdir()
+    monkeypatch.syspath_prepend(tmp_path / "moth")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "moth"), prepend=os.pathsep)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     return tmp_path
 
 
+@pytest.fixture(params=["quickly", pytest.param("to the letter", marks=pytest.mark.slow)])
+def follow(request, folder, monkeypatch):
+    if request.param == "to the letter":
+        return lambda page: follow_page(page, folder, in_bash)
+    monkeypatch.setattr(almass_py, "run", lambda scenario, **keys: run(sampled(scenario), **keys | {"threads": 1}))
+    monkeypatch.setattr(almass_py, "Run", lambda scenario, **keys: Run(sampled(scenario), **keys))
+    monkeypatch.setattr("almass_py.workers._machine._cores", lambda: 1)
+    return lambda page: follow_page(page, folder, mostly_in_this_process)
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page) and page not in NEEDING_MORE])
-def test_a_pages_examples_run(page, folder):
-    follow(page, folder)
+def test_a_pages_examples_run(page, follow):
+    follow(page)
 
 
-def test_downloaded_maps_and_weather_lead_to_reports(folder, real_data):
+def test_the_command_is_installed(folder):
+    in_bash("almass --version | grep almass_py")
+
+
+def test_downloaded_maps_and_weather_lead_to_reports(folder, follow, real_data):
     for name in ("lulc.tif", "uurgeg_391_2011-2020.zip", "zglowiaczka.derived.gpkg", "zglowiaczka_weather_data.xlsx"):
         shutil.copy(next(real_data.rglob(name)), folder)
-    follow("docs/own-data.md", folder)
+    follow("docs/own-data.md")
     for name, years in (("rhine-run", 5), ("kuyavia-run", 8)):
         results = almass_py.Results.load(folder / name)
         assert len(results.annual) == years and results.summary["final_females"] > 50_000
         assert (folder / name / "report.html").exists()
 
 
-def test_a_species_of_under_100_lines_runs_and_is_assessed(folder):
-    follow("docs/adding-a-species.md", folder)
+def test_a_species_of_under_100_lines_runs_and_is_assessed(folder, follow):
+    follow("docs/adding-a-species.md")
     assert len((folder / "moth" / "meadow_moth.py").read_text("utf-8").splitlines()) < 100
     run = almass_py.Results.load(folder / "moth-run")
     assert run.probes["count"].max() > 0 and 0 < run.aor.occupancy.min() < 1

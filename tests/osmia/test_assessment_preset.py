@@ -32,6 +32,7 @@ def test_the_same_land_drawn_otherwise_gives_the_same_population(tmp_path, redra
     assert other["female_cocoons"] == pytest.approx(one["female_cocoons"], rel=0.05)
 
 
+@pytest.mark.slow  # the map that is turned, above, is its short form
 def test_a_hedge_holds_as_many_bees_in_any_bearing(tmp_path):
     north_south, aslant = (population(scenario_on(hedges(slope), tmp_path / str(slope)), 3) for slope in (0, 0.5))
     assert aslant == pytest.approx(north_south, rel=0.05)

@@ -39,11 +39,10 @@ def test_threads_and_a_resume_change_nothing(tmp_path, rule_set):
     )  # enough to fill the nest sites
     whole = simulate(scenario)
     assert whole.annual["dispersals_per_female"].max() > 1
-    assert_same_results(whole, simulate(scenario, threads=3))
     broken = Run(scenario, threads=2, record_season=False)
     broken.simulation.run_year()
     broken.checkpoint().save(tmp_path / "checkpoint.npz")
-    assert_same_results(whole, simulate(scenario, start=Checkpoint.load(tmp_path / "checkpoint.npz")))
+    assert_same_results(whole, simulate(scenario, threads=3, start=Checkpoint.load(tmp_path / "checkpoint.npz")))
 
 
 def test_at_capacity_one_seed_is_near_the_authors_code(real_data):

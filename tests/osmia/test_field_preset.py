@@ -35,12 +35,13 @@ PATTERNS = {
 MISSES = {"Hupsel": [], "Munich": []}
 
 
-@pytest.mark.parametrize("station", HELD_OUT)
+@pytest.mark.parametrize("station", ["Hupsel", pytest.param("Munich", marks=pytest.mark.slow)])
 def test_the_patterns_hold_at_other_stations_and_in_other_years(real_data, station):
     ours = measure({"preset": "field"}, WeatherSettings.parse(HELD_OUT[station], folder=real_data))
     assert [name for name, observed in PATTERNS.items() if ours[name] != observed] == MISSES[station]
 
 
+@pytest.mark.slow
 def test_the_population_persists_in_danish_weather(real_data):
     foulum = WeatherSettings.parse(CLIMATE_STATIONS["denmark"][1], folder=real_data)
     assert measure({"preset": "field"}, foulum)["growth"] > 1

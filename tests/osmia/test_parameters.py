@@ -54,11 +54,11 @@ OTHER_VALUE = {
 
 
 @functools.cache
-def outcome(settings):
+def outcome(settings, years):
     values = {"starting_cocoons": 200, **dict(settings)}
     if boxes := values.pop("boxes", 0):
         values["landscape.changes"] = [{"kind": "nest_boxes", "boxes": boxes}]
-    results = simulate(farmland(years=2, applications=[SPRAY], **values))
+    results = simulate(farmland(years=years, applications=[SPRAY], **values))
     return results.annual.to_csv() + results.deaths.to_csv() + results.doses.to_csv()
 
 
@@ -75,7 +75,7 @@ def other_value(declared):
 @pytest.mark.parametrize("declared", OsmiaParameters.declarations(), ids=lambda declared: declared.name)
 def test_a_parameter_has_an_effect_or_says_that_it_has_none(declared):
     context, value = CONTEXT.get(declared.name, ()), other_value(declared)
-    changed = outcome((*context, (declared.name, value))) != outcome(context)
+    changed = any(outcome((*context, (declared.name, value)), years) != outcome(context, years) for years in (1, 2))
     assert changed != bool(OsmiaParameters.notices({declared.key or declared.name: value}))
 
 

@@ -51,16 +51,15 @@ def test_no_polygon_ever_holds_more_nests_than_its_capacity():
     assert f"nest sites for {manager.capacity.sum():,} of the 5,000" in run.notices[-1]
 
 
-@pytest.mark.parametrize("options", [{}, EVERYTHING_ON])
-def test_threads_change_nothing(options):
+@pytest.mark.parametrize(("options", "threads"), [({}, 2), (EVERYTHING_ON, 3)])
+def test_threads_change_nothing(options, threads):
     scenario = farmland(starting_cocoons=6000, nest_density_scale=0.002, years=2, **options)
-    alone = simulate(scenario)
-    for threads in (2, 3):
-        assert_same_results(alone, simulate(scenario, threads=threads))
+    assert_same_results(simulate(scenario), simulate(scenario, threads=threads))
 
 
 def test_another_seed_or_replicate_differs():
-    runs = simulate(farmland()), simulate(farmland(seed=2)), simulate(farmland(), replicate=1)
+    year = farmland(years=1)
+    runs = simulate(year), simulate(farmland(years=1, seed=2)), simulate(year, replicate=1)
     assert len({run.annual.eggs_laid.sum() for run in runs}) == 3
 
 

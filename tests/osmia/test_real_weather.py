@@ -57,6 +57,7 @@ def test_with_plentiful_nests_and_pollen_presets_match_an_independent_simulation
         assert low <= means[name] <= high, name
 
 
+@pytest.mark.slow  # the manual's run on this map is its short form
 def test_ten_years_on_the_polish_map_persist_and_level_off(real_data, tmp_path):
     source = real_data / "landscapes" / "pl_zglowiaczka" / "zglowiaczka.derived.gpkg"
     options = "--column cover_2021 --legend swat --bounds 473200 521200 483200 531200 --out site"

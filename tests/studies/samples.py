@@ -1,7 +1,5 @@
 """Small studies, and ways to run and compare them."""
 
-import subprocess
-import sys
 import time
 
 from almass_py import Study
@@ -24,14 +22,6 @@ def toy_study(treatments, *, years=1, control=None, **keys):
     scenario = {"model": "toy", "years": years, "parameters": control or {}}
     tables = {name: {"parameters": values} for name, values in treatments.items()}
     return Study.parse({"scenario": scenario, "treatments": tables, **keys})
-
-
-def command(*arguments):
-    return [sys.executable, "-m", "almass_py", *map(str, arguments)]
-
-
-def almass(*arguments):
-    return subprocess.run(command(*arguments), capture_output=True, text=True, encoding="utf-8", timeout=300)
 
 
 def csv_files(folder):

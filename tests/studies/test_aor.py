@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 from almass_py import InputError, Results, Scenario, compare_aor, run
-from tests.studies.samples import FARM, almass, sprayed
+from tests.cli.shell import almass
+from tests.studies.samples import FARM, sprayed
 
 HEADER = "Year Day Total_no Cells50 Occupied50 Cells100 Occupied100 Cells200 Occupied200 Cells400 Occupied400"
 BASELINE = "1 139 1000 6400 900 1600 500 400 200 100 90"

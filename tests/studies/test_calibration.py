@@ -54,6 +54,7 @@ def test_it_recovers_a_colonys_parameters_and_predicts_another_climate(tmp_path)
     assert loaded.resolved_parameters().max_eggs_per_day == found.values["max_eggs_per_day"]
 
 
+@pytest.mark.slow  # the command's example, below, is its short form
 def test_it_flags_two_mortalities_of_which_only_the_product_shows(tmp_path):
     truth = {"pupa_mortality": 0.35, "winter_mortality": 0.45, "oviposition_slope": 0.44}
     observed = summary("leaf-beetle", truth)

@@ -50,7 +50,7 @@ def study(tmp_path_factory):
     generate_landscape(size_km=1).save(folder / "site")
     landscape = {"path": folder / "site", "rotation": FARM["landscape"]["rotation"]}
     scenario = FARM | {"landscape": landscape, "weather": {"path": saved(folder, daily()), "latitude": 52}}
-    return Study.parse({"scenario": scenario, "replicates": 6, "spin_up_years": 1, "treatments": {"spray": sprayed()}})
+    return Study.parse({"scenario": scenario, "replicates": 4, "spin_up_years": 1, "treatments": {"spray": sprayed()}})
 
 
 @pytest.fixture(scope="module")

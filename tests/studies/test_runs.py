@@ -18,7 +18,8 @@ from almass_py.cli._main import app
 from almass_py.scenario import _provenance
 from almass_py.studies import RunsFailedError
 from almass_py.workers import Runner, Task, _machine
-from tests.studies.samples import FARM, almass, command, csv_files, toy_study, wait_until
+from tests.cli.shell import COMMAND, almass
+from tests.studies.samples import FARM, csv_files, toy_study, wait_until
 from tests.weather.samples import daily, saved
 
 
@@ -43,15 +44,14 @@ def test_after_kill_9_no_worker_lives_on_and_the_study_goes_on_to_the_same_table
     design = {"treatments": {"t": {"factor": [0.8], "noise": 0.1}}, "years": 2, "spin_up_years": 1}
     assess(toy_study(**design), out=tmp_path / "whole", workers=1)
     path = written(toy_study(**design, control={"diary": str(diary), "seconds": 0.1}), tmp_path / "study.toml")
-    arguments = ["assess", path, "--out", tmp_path / "killed", "--workers", 2]
-    with subprocess.Popen(command(*arguments), stderr=subprocess.DEVNULL) as parent:
+    arguments = ["assess", path, "--out", tmp_path / "killed", "--workers"]
+    with subprocess.Popen([*COMMAND, *arguments, "2"], stderr=subprocess.DEVNULL) as parent:
         wait_until(lambda: len(lines_of(diary)) >= 25)
         workers = psutil.Process(parent.pid).children()
         parent.kill()
     assert len(workers) == 2 and not (tmp_path / "killed" / "study.json").exists()
     wait_until(lambda: not any(map(is_alive, workers)), seconds=10)
-    ended = almass(*arguments)
-    assert ended.returncode == 0 and "Runs kept from an earlier command" in ended.stderr
+    assert "Runs kept from an earlier command" in almass(*arguments, 1).stderr
     assert csv_files(tmp_path / "killed") == csv_files(tmp_path / "whole")
     assert len(lines_of(diary)) <= 50 + 2 * 4  # only what was under way is done twice
 
@@ -74,14 +74,16 @@ def test_stored_runs_are_used_until_an_input_file_changes(tmp_path):
     assert "have changed: 2." in changed.record["execution"][0] and not changed.runs.equals(first.runs)
 
 
-@pytest.mark.parametrize(("failure", "words"), [("raise", "the &lt;toy&gt; broke"), ("die", "worker died twice")])
-def test_failed_runs_lose_no_others_are_reported_and_are_tried_again(toy, tmp_path, failure, words):
+@pytest.mark.parametrize(
+    ("failure", "workers", "words"), [("raise", 1, "the &lt;toy&gt; broke"), ("die", 2, "worker died twice")]
+)
+def test_failed_runs_lose_no_others_are_reported_and_are_tried_again(toy, tmp_path, capfd, failure, workers, words):
     frail = {"factor": [0.5], "fails_below": 0.3, "failure": failure, "cure": str(tmp_path / "cure")}
     path = written(toy_study({"frail": frail, "sound": {"factor": [2]}}, replicates=4), tmp_path / "study.toml")
-    ended = almass("assess", path, "--out", tmp_path / "out", "--workers", 2)
+    ended = almass("assess", path, "--out", tmp_path / "out", "--workers", workers, status=1)
     found = Assessment.load(tmp_path / "out")
     failed = len(found.failures)
-    assert ended.returncode == 1 and "Error: frail, replicate" in ended.stderr and "Traceback" not in ended.stderr
+    assert "Error: frail, replicate" in ended.stderr and "Traceback" not in capfd.readouterr().err
     assert 0 < failed < 4 and found.effects[["effect", "pairs"]].to_numpy().tolist() == [[-0.5, 4 - failed], [1, 4]]
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert "is incomplete" in page and words in page
@@ -175,8 +177,7 @@ def test_a_dry_run_tells_the_size_and_time_of_a_study_and_writes_nothing(toy, tm
     told = CliRunner().invoke(app, [*command, "--dry-run", "--out", str(out)]).stdout
     assert told.startswith("To do: 100 runs, or 250 simulated years. That is likely to take") and "4 workers" in told
     assert len(lines_of(diary)) == 6 and not out.exists()
-    refused = almass(*command)
-    assert refused.returncode == 2 and "Give --out" in refused.stderr
+    assert "Give --out" in almass(*command, status=2).stderr
 
 
 def test_runs_are_stored_under_a_key_that_follows_built_in_data(tmp_path, monkeypatch):

@@ -1,4 +1,3 @@
-import functools
 import math
 
 import pandas as pd
@@ -7,23 +6,30 @@ import typer
 
 from almass_py.cli._validate import validate as command
 from almass_py.core import InputError
-from almass_py.validation import Comparison, Validation, _pollination_market, validate
+from almass_py.validation import Comparison, Validation, _honeybee, _pollination_market, validate
 
 SMALL_MODELS = ("honeybee", "leafcutter", "leaf-beetle", "pollination-market")
-validated = functools.cache(validate)
 
 
-@pytest.mark.parametrize("model", SMALL_MODELS)
-def test_the_published_values_are_reproduced(model):
-    comparisons = validated(model).comparisons
+@pytest.fixture(
+    scope="module", params=[*SMALL_MODELS, pytest.param("honeybee with all colony studies", marks=pytest.mark.slow)]
+)
+def comparisons(request):
+    with pytest.MonkeyPatch.context() as patch:
+        if request.param == "honeybee":
+            short = [found for study in ("controls", "feeding") for found in _honeybee.colony_comparisons(only=study)]
+            patch.setattr(_honeybee, "colony_comparisons", lambda: short)
+        return validate(request.param.split()[0]).comparisons
+
+
+def test_the_published_values_are_reproduced(comparisons):
     assert any(found.met for found in comparisons)
     assert [found for found in comparisons if found.verdict == "missed"] == []
     assert all(found.citation for found in comparisons)
 
 
-@pytest.mark.parametrize("model", SMALL_MODELS)
-def test_no_excuse_outlives_its_miss(model):
-    assert [found for found in validated(model).comparisons if found.known_miss and found.met] == []
+def test_no_excuse_outlives_its_miss(comparisons):
+    assert [found for found in comparisons if found.known_miss and found.met] == []
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,3 @@
-import functools
 import math
 
 import numpy as np
@@ -11,10 +10,25 @@ from almass_py.core import InputError
 from almass_py.osmia import OsmiaParameters
 from almass_py.report import write_validation_report
 from almass_py.scenario import simulate
-from almass_py.validation import Comparison, _osmia, validate
+from almass_py.validation import Comparison, Validation, _osmia, _osmia_landscapes, _osmia_stations, validate
 from almass_py.weather import WeatherSettings, load_weather
 
-validated = functools.cache(validate)
+
+@pytest.fixture(scope="module", params=["in part", pytest.param("whole", marks=pytest.mark.slow)])
+def validated(request):
+    """The part is the recommended preset in one climate, at each distance, and in one study with stations."""
+    if request.param == "whole":
+        return validate("osmia")
+    observed = _osmia.published_values("osmia")
+    at_stations = [pattern for pattern in observed["patterns"]["stations"] if pattern["source"] == "peters"]
+    with pytest.MonkeyPatch.context() as patch:
+        patterns = observed["patterns"] | {"stations": at_stations}
+        patch.setattr(_osmia, "published_values", lambda _: observed | {"patterns": patterns})
+        patch.setattr(_osmia, "_CLIMATES", [climate for climate in _osmia._CLIMATES if climate[0] == "germany"])
+        patch.setattr(_osmia, "PRESETS", ["assessment"])
+        patch.setattr(_osmia_landscapes, "PRESETS", ["assessment"])
+        patch.setattr(_osmia_stations, "measure", _osmia_stations.peters)
+        return validate("osmia")
 
 
 def weather_file(folder, years, temperature):
@@ -24,22 +38,32 @@ def weather_file(folder, years, temperature):
     return folder / "own.csv"
 
 
-def test_every_preset_meets_the_field_but_for_its_known_misses():
-    table = validated("osmia").table
-    assert set(table["preset"]) == set(OsmiaParameters.presets) - {"cpp"}
+def test_every_preset_but_cpp_is_set_beside_the_field():
+    assert set(_osmia.PRESETS) == set(OsmiaParameters.presets) - {"cpp"}
+
+
+def test_the_field_is_met_but_for_the_known_misses(validated):
+    table = validated.table
+    assert set(table["preset"]) in (set(_osmia.PRESETS), {"assessment"})
     assert table.query("verdict == 'missed'").to_dict("records") == []
     assert table["citation"].all() and table["ours"].notna().all()
 
 
-def test_no_excuse_outlives_its_miss():
-    assert [found for found in validated("osmia").comparisons if found.known_miss and found.met] == []
+def test_no_excuse_outlives_its_miss(validated):
+    assert [found for found in validated.comparisons if found.known_miss and found.met] == []
 
 
-def test_the_page_shows_misses_with_their_reasons(tmp_path):
-    write_validation_report(validated("osmia"), tmp_path / "page.html")
+def test_the_page_shows_misses_with_their_reasons(validated, tmp_path):
+    write_validation_report(validated, tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
-    assert page.count("<img") == 6 and "stand-in framework" in page
-    assert all(text in page for text in ("Known miss of paper (Cells per nest", "34 to 39", "1 or more", "Ivanov"))
+    assert page.count("<img") == validated.table["group"].nunique() and "stand-in framework" in page
+    assert all(text in page for text in ("Known miss of assessment (A1", "34 to 39", "Ivanov"))
+
+
+def test_the_page_shows_a_range_with_an_open_end(tmp_path):
+    growth = Comparison("Danish climate", "Growth", 1, 2, 0, published_high=math.inf, preset="paper")
+    write_validation_report(Validation({"osmia": (growth,)}), tmp_path / "page.html")
+    assert "1 or more" in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("ours", "error", "met"), [(30, -4, False), (31, -3, True), (36, 0, True), (43, 4, False)])
