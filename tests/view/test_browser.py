@@ -10,8 +10,12 @@ from contextlib import contextmanager
 import pytest
 
 from almass_py import Scenario
+from almass_py.view._maps import Layers
+from almass_py.view._runs import Runs
+from almass_py.view._scene import scene
 from tests.osmia.worlds import SPRAY, farmland
 from tests.report.conftest import QUIET, chromium_path
+from tests.view.test_view import go, plan_of
 
 WITHOUT_NETWORK = """
 import sys
@@ -97,7 +101,12 @@ def test_a_visit(tmp_path):
     pytest.importorskip("solara", reason='needs the extra "view"')
     chromium_path()
     title = "<b>Bees</b> {{ 1 + 1 }}"
-    farmland(applications=[SPRAY], title=title).save(tmp_path / "scenario.toml")
+    scenario = farmland(applications=[SPRAY], title=title)
+    scenario.save(tmp_path / "scenario.toml")
+    runs = Runs(plan_of(scenario.with_values({"years": 2})))
+    go(runs, runs.at_next_spray())
+    spray_date = scene(runs, None, Layers(), None)["date"]
+    assert re.search("April|May", spray_date)
     with served(tmp_path, tmp_path / "scenario.toml", "--set", "years=2") as host, opened(host) as (page, expect):
 
         def press(name):
@@ -112,7 +121,7 @@ def test_a_visit(tmp_path):
         expect(date).not_to_contain_text(re.compile("^[23] January"))
         press("❚❚")
         press("To next spray")
-        expect(date).to_contain_text(re.compile("April|May"))
+        expect(date).to_have_text(spray_date)  # the pictures on the way there would show the females elsewhere
         expect(page.get_by_role("button", name="Stop")).to_be_disabled()
         expect(females).to_have_text([re.compile("^[1-9]")] * 2)
 
