@@ -52,6 +52,7 @@ from almass_py.machinery._places import (
 )
 from almass_py.machinery._rationing import ration as ration
 from almass_py.machinery._record import Record as Record
+from almass_py.machinery._spots import SPOT as SPOT, SPOTS as SPOTS, Spots as Spots
 from almass_py.machinery._table import Indices as Indices, Rows as Rows, Table as Table
 from almass_py.machinery._team import Team as Team
 from almass_py.machinery._weighted_point import draw_points as draw_points

@@ -49,27 +49,36 @@ class Chances(NamedTuple):
 
 
 class ChanceMap:
-    """A chance for each polygon, kept ready for attempts."""
+    """A chance for each polygon, kept ready for attempts. Several may share that of one, their keeper."""
 
     def __init__(self, landscape: Landscape, reach: float) -> None:
-        self._keeper = BoundKeeper(landscape, FINE_SHIFT, reach, np.uint8)
+        self._bounds = BoundKeeper(landscape, FINE_SHIFT, reach, np.uint8)
         self._rounded = np.zeros(len(landscape.polygons), np.uint8)
-        self.chances = Chances(land_of(landscape), np.zeros(len(landscape.polygons)), self._keeper.bounds)
+        self.chances = Chances(land_of(landscape), np.zeros(len(landscape.polygons)), self._bounds.bounds)
 
-    def update(self, by_polygon: NDArray[np.float64]) -> None:
-        if _take_chances(np.asarray(by_polygon, np.float64), self.chances.by_polygon, self._rounded):
-            self._keeper.update(self._rounded)
+    def open_only(self, polygons: NDArray[np.intp], keepers: NDArray[np.intp]) -> None:
+        self._open = polygons.astype(np.uint32), keepers.astype(np.uint32)
+        self._rounded[:] = self.chances.by_polygon[:] = 0
+
+    def update(self, by_keeper: NDArray[np.float64], searches: int) -> None:
+        _take_chances(*self._open, by_keeper, self.chances.by_polygon, self._rounded)
+        self._bounds.update(self._rounded, searches)
+
+    def close(self, is_full: NDArray[np.bool_]) -> None:
+        _close(*self._open, is_full, self.chances.by_polygon)
 
 
 @kernel
-def _take_chances(given: NDArray[np.float64], chances: NDArray[np.float64], rounded: NDArray[np.uint8]) -> int:
-    """Returns the number of those that have changed when rounded up."""
-    changed = 0
-    for polygon in range(len(chances)):
-        chances[polygon] = min(given[polygon], 1.0) if given[polygon] > 0 else 0.0
-        before, rounded[polygon] = rounded[polygon], np.ceil(chances[polygon] * (1 << _BOUND_BITS))
-        changed += rounded[polygon] != before
-    return changed
+def _take_chances(polygons: Indices, keepers: Indices, given: NDArray, chances: NDArray, rounded: NDArray) -> None:
+    for place, polygon in enumerate(polygons):
+        chance = chances[polygon] = min(given[keepers[place]], 1.0) if given[keepers[place]] > 0 else 0.0
+        rounded[polygon] = np.ceil(chance * (1 << _BOUND_BITS))
+
+
+@kernel
+def _close(polygons: Indices, keepers: Indices, is_full: NDArray[np.bool_], chances: NDArray[np.float64]) -> None:
+    for place, polygon in enumerate(polygons):
+        chances[polygon] *= not is_full[keepers[place]]
 
 
 class Tries(NamedTuple):

@@ -47,14 +47,15 @@ class WeightMap:
         pieces, self._cells = known[Pieces]
         values, so_far = np.zeros(len(landscape.polygons), np.float32), np.zeros(len(self._cells) + 1)
         self.weights = Weights(land_of(landscape), pieces, values, so_far, np.zeros(1))
+        self.highest = np.float32(0)
 
     def update(self, by_polygon: NDArray[np.float32]) -> None:
-        self.weights.by_polygon[:] = np.fmax(by_polygon, 0)  # one NaN would spoil all later sums
-        _add_up(self.weights.pieces.polygon, self._cells, self.weights.by_polygon, self.weights.so_far)
-        highest, land = float(self.weights.by_polygon.max()), self.weights.land
-        self.weights.highest[0] = highest * (
-            self.weights.so_far[-1] > _WORTH_POINTS * highest * land.width * land.height
-        )
+        weights, land = self.weights, self.weights.land
+        if _take_values(by_polygon, weights.by_polygon):
+            _add_up(weights.pieces.polygon, self._cells, weights.by_polygon, weights.so_far)
+            self.highest = weights.by_polygon.max()
+            highest = float(self.highest)
+            weights.highest[0] = highest * (weights.so_far[-1] > _WORTH_POINTS * highest * land.width * land.height)
 
 
 def _cut_into_pieces(landscape: Landscape) -> tuple[Pieces, NDArray[np.uint16]]:
@@ -88,6 +89,17 @@ def _count_cells(pieces: Pieces, land: Land) -> None:
                         cells -= land.cells[np.uint64(~block), np.uint64(y), np.uint64(x)] != polygon
             so_far += cells
             piece.cells, pieces.cells_so_far[index] = cells, so_far
+
+
+@kernel
+def _take_values(given: NDArray, values: NDArray[np.float32]) -> int:
+    """Returns the number of those that have changed."""
+    changed = 0
+    for polygon in range(len(values)):
+        value = np.float32(given[polygon] if given[polygon] > 0 else 0)  # one NaN would spoil all later sums
+        changed += value != values[polygon]
+        values[polygon] = value
+    return changed
 
 
 @kernel

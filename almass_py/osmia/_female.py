@@ -102,7 +102,7 @@ class Female(OsmiaBase):
         if not len(self) == len(at[0]) == len(at[1]):
             raise ValueError("sees_flowers takes an x and a y for each female.")
         pollen, rich, number = year.pasture.flowers.pollen, self.parameters.rich_flowers, self.day + look * NEVER
-        return year.glances.around(self.rows, self.table, _SITE, number, pollen, rich, at).polygon != NO_PATCH
+        return year.glances.around(self.rows, self.table, _SITE, number, pollen, rich, at)[0] != NO_PATCH
 
     def disperse(self) -> None:
         """One long flight, after she has found no site or has given up a nest."""

@@ -8,7 +8,7 @@ from almass_py.landscape import POLLEN_WORTH_A_VISIT, Landscape
 from almass_py.machinery import Batch, Indices, Rows, WeightMap, draw_points, land_of
 from almass_py.osmia._base import NO_PATCH
 from almass_py.osmia._forage_masks import ForageMask, Patches
-from almass_py.osmia._glances import Glances
+from almass_py.osmia._glances import glances_of
 from almass_py.osmia._parameters import OsmiaParameters
 
 _PATCH = purpose("patch in proportion to its worth")
@@ -26,7 +26,7 @@ class ForageRange(ForageMask):
     def __init__(self, parameters: OsmiaParameters, landscape: Landscape) -> None:
         super().__init__(parameters, landscape)
         self._for_pollen, self._for_nectar = WeightMap(landscape), WeightMap(landscape)
-        self._glances = Glances.of(parameters, land_of(landscape))
+        self._glances = glances_of(parameters, land_of(landscape))
         self.follows_preference = parameters.plant_preference
         gain = parameters.pollen_to_intake * parameters.pollen_left_by_competitors
         self._enough = parameters.intake_cap / gain if gain else np.inf  # mg/m² at which her intake saturates
@@ -72,8 +72,8 @@ class ForageRange(ForageMask):
         if not self.parameters.forage_near:
             draw_points(rows, table, what_for, day, self.pattern, weights, found := Patches.room_for(len(rows)))
             return found
-        enough = max(enough, weights.by_polygon.max())
-        found = self._glances.around(rows, table, what_for ^ _NEAR, day, weights.by_polygon, enough)
+        enough = max(enough, worths.highest)
+        found = Patches(*self._glances.around(rows, table, what_for ^ _NEAR, day, weights.by_polygon, enough))
         if len(unlucky := np.flatnonzero(found.polygon == NO_PATCH)):
             draw_points(
                 rows[unlucky], table, what_for, day, self.pattern, weights, far := Patches.room_for(len(unlucky))

@@ -22,7 +22,7 @@ from almass_py.osmia._female import Female
 from almass_py.osmia._forage_masks import ForageMask, ForageMaskDetailed
 from almass_py.osmia._forage_range import ForageRange
 from almass_py.osmia._founders import add_released, fit_to_land, starting_cocoons
-from almass_py.osmia._glances import Glances
+from almass_py.osmia._glances import glances_of
 from almass_py.osmia._lineages import Lineages, split
 from almass_py.osmia._nest import Nest
 from almass_py.osmia._nest_sites import OsmiaNestManager, PolygonEntry
@@ -136,7 +136,7 @@ class OsmiaPopulationManager(Species):
         if spraying := self._year.spraying:
             spraying.survey(day, hours=hours, preferred=self.forage_mask.follows_preference)
         if self._flying:
-            residues = self._year.has_residues
+            residues, self.nest_manager.searchers = self._year.has_residues, self._females
             surveys = (self.nest_manager.update_nesting, lambda: self._year.pasture.survey(day, residues=residues))
             self._team.each(lambda survey: survey(), surveys, worth_it=self._females >= _FEMALES_WORTH_A_THREAD)
 
@@ -225,7 +225,7 @@ class OsmiaPopulationManager(Species):
             pasture=Pasture(parameters, self._landscape, season, self.forage_mask, self.environment.sample),
             spraying=Spraying(parameters, exposure, year, season, weather) if exposure else None,
             stations=self.stations,
-            glances=Glances.of(parameters, self.nest_manager.sites.chances.land),
+            glances=glances_of(parameters, self.nest_manager.sites.chances.land),
             has_daily_step=self._classes[FEMALE].live_day is not Female.live_day,
         )
 

@@ -84,7 +84,9 @@ class OsmiaNestManager(PopulationManager):
         self._polygons = np.arange(len(self._area)), self._habitat, self._area
         self._when_mature = np.asarray(entry_class.draw_capacities(farmland, parameters, model.key), np.int64)
         self.keeper = pools(farmland, self._when_mature, sample)
+        self._chances = ChanceMap(landscape, parameters.typical_homing_distance)
         self.establish()
+        self.searchers = 0  # today, at most
         self._held: Counts = ()
         self._holes_held: Counts = ()
 
@@ -94,7 +96,6 @@ class OsmiaNestManager(PopulationManager):
 
             return compass_flights(lengths, landscape) if parameters.nest_search == "compass" else free_flights(lengths)
 
-        self._chances = ChanceMap(landscape, parameters.typical_homing_distance)
         self.sites = Sites(
             self._chances.chances,
             flights("movement", parameters.typical_homing_distance),
@@ -123,7 +124,7 @@ class OsmiaNestManager(PopulationManager):
         boxes = np.minimum(box_slots(self._farmland, self._parameters), self._when_mature)
         whole = scaled((self._when_mature - boxes) * share, key, "established nest sites") + boxes
         pooled = np.bincount(self.keeper, whole, len(whole))
-        self._has_sites = whole > 0
+        self._chances.open_only(with_sites := np.flatnonzero(whole > 0), self.keeper[with_sites])
         self.capacity = scaled(pooled * self._sample, key, "sampled nest sites")
 
     def begin_year(
@@ -140,7 +141,10 @@ class OsmiaNestManager(PopulationManager):
     def update_nesting(self) -> None:
         """The morning's chances. They hold all day, except that a polygon closes when it fills."""
         self._entries = self._entry_class(*self._polygons, self.capacity, self.nests_by_polygon, **self._today)
-        self._chances.update(self._entries.nesting_chance().take(self.keeper) * self._has_sites)
+        chances = np.ascontiguousarray(self._entries.nesting_chance(), np.float64)
+        if chances.shape != self.capacity.shape:
+            raise ValueError("nesting_chance must return a value for every polygon.")
+        self._chances.update(chances, self.searchers)
         if standing := self.stations.standing:
             standing.free[:] = np.maximum(self.stations.capacity - sum(self._holes_held), 0)
 
@@ -163,4 +167,4 @@ class OsmiaNestManager(PopulationManager):
         for some in claims if self._sample < 1 else ():
             some["polygon"] = self.keeper.take(some["polygon"])
         self._entries.grant(claims)
-        np.putmask(self.sites.chances.by_polygon, (self._entries.nests >= self.capacity).take(self.keeper), 0)
+        self._chances.close(self._entries.nests >= self.capacity)

@@ -25,7 +25,7 @@ def residues_mg_kg(provision_mg: NDArray, mothers: Indices, females: Rows, burde
     found, spraying = burdens.store_mg_kg[mothers], year.spraying
     if spraying and year.has_residues and (transfer := year.parameters.mud_transfer):
         anywhere = np.ones(len(spraying.residues), np.float32)
-        dug = spraying.residues[year.glances.around(mothers, females, _MUD, year.calendar.day, anywhere, 1).polygon]
+        dug = spraying.residues[year.glances.around(mothers, females, _MUD, year.calendar.day, anywhere, 1)[0]]
         in_mud = dug["surface"] / _TOPSOIL_MG_CM2 + dug["pollen"] * spraying.is_on_seed * _MUD_PER_POLLEN
         found += in_mud * (transfer * _MUD_MG / np.maximum(provision_mg, 1))[:, None]
     return found

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from almass_py.core import Calendar, Row
 from almass_py.landscape import Season
+from almass_py.machinery import Spots
 from almass_py.osmia._development import Timetable
 from almass_py.osmia._forage_masks import ForageMask
-from almass_py.osmia._glances import Glances
 from almass_py.osmia._nest_search import Sites
 from almass_py.osmia._parameters import OsmiaParameters
 from almass_py.osmia._pasture import Pasture
@@ -34,7 +34,7 @@ class Year(NamedTuple):
     pasture: Pasture
     spraying: Spraying | None
     stations: Stations
-    glances: Glances
+    glances: Spots
     has_daily_step: bool  # whether `live_day` is overridden
 
     @property
