@@ -6,6 +6,7 @@ import numbers
 import os
 import shutil
 import tempfile
+import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +16,8 @@ import platformdirs
 
 from almass_py.core._errors import InputError
 from almass_py.core._lock import check_writable, holding
+
+_COARSEST_FILE_CLOCK_S = 2
 
 
 @contextmanager
@@ -93,7 +96,15 @@ def check_format_version(found: object, newest: int, where: Path | str) -> None:
 
 
 def checksum(path: Path) -> str:
-    """The SHA-256 of a file."""
+    """The SHA-256 of a file. The runs of a study read it once, unless it is so new that a change might not show."""
+    status = path.stat()
+    if time.time() - max(status.st_mtime, status.st_ctime) < _COARSEST_FILE_CLOCK_S:
+        return _checksum_as_of.__wrapped__(path)
+    return _checksum_as_of(path.absolute(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@functools.lru_cache(maxsize=256)
+def _checksum_as_of(path: Path, *status: int) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -146,10 +146,10 @@ class Season:
     def by_plant(self, day: int, amount_by_polygon: ArrayLike, preferred: bool = False) -> Floats:
         """Split each polygon's amount among `plants`, in proportion to their pollen or preferred pollen that day."""
         kinds, by_plant = self._kinds, np.zeros(len(self.plants))
-        if np.shape(amount_by_polygon) != self.cover.shape:
+        if (given := np.asarray(amount_by_polygon)).shape != self.cover.shape:
             raise ValueError(f"by_plant takes an amount for each of the {len(self.cover):,} polygons.")
         amounts = np.zeros(len(kinds.cover))
-        add_by_group(np.asarray(amount_by_polygon, np.float64), kinds.of_polygon, amounts)
+        add_by_group(given if given.dtype == np.int64 else given.astype(np.float64), kinds.of_polygon, amounts)
         split_among_plants(
             self._offer, kinds, day, self._flora.weights[PREFERRED if preferred else ALL], amounts, by_plant
         )

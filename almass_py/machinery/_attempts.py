@@ -13,7 +13,7 @@ from almass_py.core import Key, Row, kernel, nth, signed, unsigned
 from almass_py.landscape import Landscape
 from almass_py.machinery._bits import in_grid
 from almass_py.machinery._blocks import FINE_SHIFT, Land, expect_block_at, expect_polygon_at, land_of, polygon_at
-from almass_py.machinery._bounds import BoundKeeper, Bounds, bound_within_reach
+from almass_py.machinery._bounds import TILE_SHIFT, BoundKeeper, Bounds, bound_within_reach
 from almass_py.machinery._flights import Flights, flight_columns, look_up_flights, shifted
 from almass_py.machinery._groups import GROUP, MEMBERS, form_group, list_bits, list_flagged, room_for
 from almass_py.machinery._table import Indices, Rows
@@ -26,7 +26,7 @@ _GATHER_TOP_BITS = np.uint64(0x0002040810204081)
 _WORDS = 3
 _AT_ONCE = 8 * _WORDS
 _TOP_BITS = _EACH_BYTE << np.uint64(_BOUND_BITS)
-_TO_FINE = np.uint64(FINE_SHIFT)
+_M2_PER_SEARCHER = 10_000
 
 _ATTEMPTS = np.dtype(
     [
@@ -46,33 +46,40 @@ class Chances(NamedTuple):
     land: Land
     by_polygon: NDArray[np.float64]  # may be lowered between updates
     bounds: Bounds  # rounded up to _BOUND_BITS
+    shift: int  # from metres to the blocks of the bounds
 
 
 class ChanceMap:
     """A chance for each polygon, kept ready for attempts. Several may share that of one, their keeper."""
 
-    def __init__(self, landscape: Landscape, reach: float) -> None:
-        self._bounds = BoundKeeper(landscape, FINE_SHIFT, reach, np.uint8)
+    def __init__(self, landscape: Landscape, reach: float, searchers: float) -> None:
+        """Fine bounds spare many `searchers` their reads, but cost a few more to keep up than they save."""
+        shift = FINE_SHIFT if searchers * _M2_PER_SEARCHER > landscape.raster.size else TILE_SHIFT - 1
+        self._bounds = BoundKeeper(landscape, shift, reach, np.uint8)
         self._rounded = np.zeros(len(landscape.polygons), np.uint8)
-        self.chances = Chances(land_of(landscape), np.zeros(len(landscape.polygons)), self._bounds.bounds)
+        self.chances = Chances(land_of(landscape), np.zeros(len(landscape.polygons)), self._bounds.bounds, shift)
 
     def open_only(self, polygons: NDArray[np.intp], keepers: NDArray[np.intp]) -> None:
         self._open = polygons.astype(np.uint32), keepers.astype(np.uint32)
         self._rounded[:] = self.chances.by_polygon[:] = 0
 
-    def update(self, by_keeper: NDArray[np.float64], searches: int) -> None:
-        _take_chances(*self._open, by_keeper, self.chances.by_polygon, self._rounded)
-        self._bounds.update(self._rounded, searches)
+    def update(self, by_keeper: NDArray[np.float64]) -> None:
+        if _take_chances(*self._open, by_keeper, self.chances.by_polygon, self._rounded):
+            self._bounds.update(self._rounded)
 
     def close(self, is_full: NDArray[np.bool_]) -> None:
         _close(*self._open, is_full, self.chances.by_polygon)
 
 
 @kernel
-def _take_chances(polygons: Indices, keepers: Indices, given: NDArray, chances: NDArray, rounded: NDArray) -> None:
+def _take_chances(polygons: Indices, keepers: Indices, given: NDArray, chances: NDArray, rounded: NDArray) -> int:
+    """Returns the number of those that have changed when rounded up."""
+    changed = 0
     for place, polygon in enumerate(polygons):
         chance = chances[polygon] = min(given[keepers[place]], 1.0) if given[keepers[place]] > 0 else 0.0
-        rounded[polygon] = np.ceil(chance * (1 << _BOUND_BITS))
+        before, rounded[polygon] = rounded[polygon], np.ceil(chance * (1 << _BOUND_BITS))
+        changed += rounded[polygon] != before
+    return changed
 
 
 @kernel
@@ -154,13 +161,13 @@ def _list_hopeful(group: Row, size: int, window: int) -> int:
 @kernel
 def _list_likely(group: Row, hopeful: int, window: int, flights: Flights, chances: Chances) -> int:
     """Those whose draw is also low enough for the block in which their flight ends."""
-    land, bounds = chances.land, chances.bounds.by_block
+    land, bounds, shift = chances.land, chances.bounds.by_block, np.uint64(chances.shift)
     look_up_flights(group, hopeful, flights, land)
     for entry in range(hopeful):
         flies = window + (signed(group.attempt[entry]) & 31) > 0
         x = group.east[entry] = shifted(group.east[entry], signed(group.across[entry]) * flies, land.width)
         y = group.south[entry] = shifted(group.south[entry], signed(group.down[entry]) * flies, land.height)
-        group.likely[entry] = (y >> _TO_FINE) * np.uint64(bounds.shape[1]) + (x >> _TO_FINE)
+        group.likely[entry] = (y >> shift) * np.uint64(bounds.shape[1]) + (x >> shift)
     for entry in range(hopeful):
         group.is_likely[entry] = group.leading[entry] < in_grid(bounds, group.likely[entry])
     return list_flagged(group.is_likely, hopeful, group.likely)

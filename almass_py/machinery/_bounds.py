@@ -16,7 +16,6 @@ from almass_py.machinery._blocks import FINE_SHIFT, Cover, block_map
 
 COARSE_SHIFT = 5  # blocks of 32 m
 TILE_SHIFT = 7  # tiles of 128 m, for all that a search can reach
-_SQUARES_PER_SEARCH = 100  # whose bounds can be made afresh in the time that loose ones cost a search
 
 
 class Bounds(NamedTuple):
@@ -35,27 +34,17 @@ class BoundKeeper:
             [max(side >> TILE_SHIFT, 1) for side in landscape.raster.shape],
         )
         self.bounds = Bounds(*(np.zeros(shape, dtype) for shape in shapes))
-        self._by_tile, self._covered = np.zeros(shapes[1], dtype), np.zeros(len(landscape.polygons), dtype)
-        self._searches = 0.0
         self._covers = [
             block_map(landscape).cover(size - FINE_SHIFT, rows, columns)
             for size, (rows, columns) in zip((shift, TILE_SHIFT), shapes, strict=True)
         ]
 
-    def update(self, by_polygon: NDArray[Any], searches: float = math.inf) -> None:
-        """A bound that is too high only costs reads, so they are lowered when enough `searches` have paid for that."""
-        self._searches += searches
-        if self._searches * _SQUARES_PER_SEARCH > len(self._covers[0].squares) and (self._covered > by_polygon).any():
-            self._searches = 0.0
-            for grid in (self.bounds.by_block, self._by_tile, self._covered):
-                grid.fill(0)
-        elif not (self._covered < by_polygon).any():
-            return
-        for grid, cover in zip((self.bounds.by_block, self._by_tile), self._covers, strict=True):
-            _raise_bounds(cover, by_polygon, self._covered, grid.reshape(-1))
-        np.maximum(self._covered, by_polygon, out=self._covered)
-        away = self._tiles_away
-        self.bounds.within_reach[:] = _highest_nearby(_highest_nearby(self._by_tile, away).T, away).T
+    def update(self, by_polygon: NDArray[Any]) -> None:
+        for grid, cover in zip(self.bounds, self._covers, strict=True):
+            grid.fill(0)
+            _raise_bounds(cover, by_polygon, grid.reshape(-1))
+        tiles = self.bounds.within_reach
+        tiles[:] = _highest_nearby(_highest_nearby(tiles, self._tiles_away).T, self._tiles_away).T
 
 
 def _highest_nearby(grid: NDArray[Any], away: int) -> NDArray[Any]:
@@ -69,9 +58,9 @@ def _highest_nearby(grid: NDArray[Any], away: int) -> NDArray[Any]:
 
 
 @kernel
-def _raise_bounds(cover: Cover, by_polygon: NDArray[Any], covered: NDArray[Any], grid: NDArray[Any]) -> None:
+def _raise_bounds(cover: Cover, by_polygon: NDArray[Any], grid: NDArray[Any]) -> None:
     for polygon, value in enumerate(by_polygon):
-        if value > covered[polygon]:
+        if value > 0:
             for square in cover.squares[cover.first[polygon] : cover.first[polygon + 1]]:
                 grid[square] = max(grid[square], value)
 

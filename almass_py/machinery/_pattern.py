@@ -46,8 +46,10 @@ class ValueMap:
         self.values = Values(land_of(landscape), np.zeros(len(landscape.polygons), np.float32), self._keeper.bounds)
 
     def update(self, by_polygon: NDArray[np.float32]) -> None:
-        self.values.by_polygon[:] = np.fmax(by_polygon, 0)  # NaN would outrank every value
-        self._keeper.update(self.values.by_polygon)
+        by_polygon = np.fmax(by_polygon, 0)  # NaN would outrank every value
+        if not np.array_equal(by_polygon, self.values.by_polygon):
+            self.values.by_polygon[:] = by_polygon
+            self._keeper.update(self.values.by_polygon)
 
 
 @kernel

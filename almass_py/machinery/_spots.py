@@ -34,9 +34,16 @@ class Spots(NamedTuple):
     tries: int
 
     def around(
-        self, rows: Indices, table: Rows, what_for: Key, day: int, worth: NDArray, enough: float, at: Places | None = None
+        self,
+        rows: Indices,
+        table: Rows,
+        what_for: Key,
+        day: int,
+        worth: NDArray,
+        enough: float,
+        at: Places | None = None,
     ) -> Found:
-        """For each row the first spot that will do, as one does with the chance of its polygon's worth over `enough`."""
+        """For each row the first spot that will do. One does with the chance of its polygon's worth / `enough`."""
         found = np.empty(len(rows), np.int32), np.empty(len(rows))
         if len(rows):
             _look(rows, table, at or _OWN_PLACES, what_for, day, self, worth, float(enough), room_for(_LOOKS), *found)

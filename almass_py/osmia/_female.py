@@ -142,8 +142,10 @@ class Female(OsmiaBase):
 
     def collect(self) -> None:
         """Her `intake_mg` becomes what her patch can give her, and counts in the diet."""
-        _foraging.collect(self.rows, self.table, self._part.year.pasture.flowers, self._part.collected_ug)
-        self._part.book_loads(self.rows)
+        part = self._part
+        _foraging.collect(self.rows, self.table, part.year.pasture.flowers, part.collected_ug, part.ledger)
+        if part.station_books.named:
+            part.station_books.note_loads(self.rows, self.table, self.day)
 
     def provision_cell(self) -> None:
         """Her intake joins her `store_mg`, and the day counts for her open cell."""

@@ -74,7 +74,7 @@ class ForageRange(ForageMask):
             return found
         enough = max(enough, worths.highest)
         found = Patches(*self._glances.around(rows, table, what_for ^ _NEAR, day, weights.by_polygon, enough))
-        if len(unlucky := np.flatnonzero(found.polygon == NO_PATCH)):
+        if len(unlucky := (found.polygon == NO_PATCH).nonzero()[0]):
             draw_points(
                 rows[unlucky], table, what_for, day, self.pattern, weights, far := Patches.room_for(len(unlucky))
             )

@@ -77,10 +77,11 @@ def add_up_demand(rows: Indices, females: Rows, demand_ug: NDArray[np.int64], fo
 
 
 @kernel
-def collect(rows: Indices, females: Rows, flowers: Flowers, collected_ug: NDArray[np.int64]) -> None:
+def collect(rows: Indices, females: Rows, flowers: Flowers, collected_ug: NDArray[np.int64], ledger: Row) -> None:
     """Each gets the share of her demand that the patch can meet."""
     for place in range(len(rows)):
         female = row_at(females, rows, place)
         if female.patch != NO_PATCH:
             female.intake_mg *= flowers.share_met[female.patch]
             collected_ug[female.patch] += int(female.intake_mg * UG_PER_MG)
+            ledger.pollen_collected_ug += int(female.intake_mg * UG_PER_MG)

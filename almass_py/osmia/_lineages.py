@@ -116,11 +116,6 @@ class Lineages:
         self.first_laid_today, self.layings.size = self.brood.size, 0
         self.collected_ug.fill(0)
 
-    def book_loads(self, rows: Indices) -> None:
-        self.ledger["pollen_collected_ug"] += self.collected_ug.sum()
-        if self.station_books.named:
-            self.station_books.note_loads(rows, self.females.buffer, self.year.calendar.day)
-
     def lay_eggs(self, waiting: Indices) -> None:
         """Run the rule for laying, and make more room whenever it has filled the tables."""
         brood, layings, year = self.brood, self.layings, self.year

@@ -136,7 +136,7 @@ class OsmiaPopulationManager(Species):
         if spraying := self._year.spraying:
             spraying.survey(day, hours=hours, preferred=self.forage_mask.follows_preference)
         if self._flying:
-            residues, self.nest_manager.searchers = self._year.has_residues, self._females
+            residues = self._year.has_residues
             surveys = (self.nest_manager.update_nesting, lambda: self._year.pasture.survey(day, residues=residues))
             self._team.each(lambda survey: survey(), surveys, worth_it=self._females >= _FEMALES_WORTH_A_THREAD)
 

@@ -84,9 +84,8 @@ class OsmiaNestManager(PopulationManager):
         self._polygons = np.arange(len(self._area)), self._habitat, self._area
         self._when_mature = np.asarray(entry_class.draw_capacities(farmland, parameters, model.key), np.int64)
         self.keeper = pools(farmland, self._when_mature, sample)
-        self._chances = ChanceMap(landscape, parameters.typical_homing_distance)
+        self._chances = ChanceMap(landscape, parameters.typical_homing_distance, self._when_mature.sum() * sample)
         self.establish()
-        self.searchers = 0  # today, at most
         self._held: Counts = ()
         self._holes_held: Counts = ()
 
@@ -104,7 +103,7 @@ class OsmiaNestManager(PopulationManager):
 
     @property
     def nests_by_polygon(self) -> NDArray[np.int64]:
-        nests = np.zeros_like(self.capacity)
+        nests = np.zeros(len(self.capacity), np.int64)
         for held in self._held:
             add_by_group(held, self.keeper, nests)
         return nests
@@ -144,7 +143,7 @@ class OsmiaNestManager(PopulationManager):
         chances = np.ascontiguousarray(self._entries.nesting_chance(), np.float64)
         if chances.shape != self.capacity.shape:
             raise ValueError("nesting_chance must return a value for every polygon.")
-        self._chances.update(chances, self.searchers)
+        self._chances.update(chances)
         if standing := self.stations.standing:
             standing.free[:] = np.maximum(self.stations.capacity - sum(self._holes_held), 0)
 

@@ -15,12 +15,13 @@ _FIRST_SITE, _OTHER_SITE, _STATION = range(3)  # her looks of one day
 
 def compared(females: Any, found: NestLocations) -> NestLocations:
     """One whose site lacks flowers goes on to the next that will do, and takes that if it has them."""
-    finders = np.flatnonzero(found.attempt >= 0)
+    if not len(finders := (found.attempt >= 0).nonzero()[0]):
+        return found
     unsure = finders[~females[finders].sees_flowers(found.x[finders], found.y[finders], _FIRST_SITE)]
     if len(unsure):
         searching, passed = females[unsure], found.attempt[unsure]
         other = NestLocations.checked(searching.find_nest_location(passed + 1), len(unsure))
-        better = np.flatnonzero(other.attempt > passed)
+        better = (other.attempt > passed).nonzero()[0]
         better = better[searching[better].sees_flowers(other.x[better], other.y[better], _OTHER_SITE)]
         for column, others in zip(found, other, strict=True):
             column[unsure[better]] = others[better]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-_MAPS_WITH_A_LAYER_PER_YEAR = ("density", "census", "treated", "applied")
+_MAPS_WITH_A_LAYER_PER_YEAR = ("density", "census", "treated", "applied", "reached")
 
 
 @dataclass(frozen=True)

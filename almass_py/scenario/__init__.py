@@ -14,7 +14,6 @@ from almass_py.scenario._inputs import (
     load_inputs as load_inputs,
 )
 from almass_py.scenario._provenance import (
-    file_checksum as file_checksum,
     fingerprint as fingerprint,
     input_files as input_files,
     inputs_digest as inputs_digest,

@@ -37,9 +37,7 @@ def provenance(scenario: ScenarioTables, replicate: int, inputs: Inputs) -> dict
         "parameters": inputs.parameters.as_dict(),
         "versions": versions(),
         "package_digest": package_digest(),
-        "inputs": {
-            file.as_posix(): file_checksum(file) for path in scenario.input_paths() for file in input_files(path)
-        },
+        "inputs": {file.as_posix(): checksum(file) for path in scenario.input_paths() for file in input_files(path)},
         "weather": environment.weather.description if environment.weather else environment.climate,
     }
     record["inputs"] |= scenario.origin.inputs
@@ -72,7 +70,7 @@ def _digest(settings: Any) -> str:
     def contents(value: Any) -> Any:
         if isinstance(value, Plugin):
             return value.record()["digest"]
-        return [file_checksum(file) for file in input_files(value)] if isinstance(value, Path) else str(value)
+        return [checksum(file) for file in input_files(value)] if isinstance(value, Path) else str(value)
 
     return hashlib.sha256(json.dumps(settings, sort_keys=True, default=contents).encode()).hexdigest()
 
@@ -105,13 +103,3 @@ def package_digest() -> str:
             if started + _SECONDS_OF_CLOCK_ERROR < file.stat().st_mtime < time.time():
                 digest.update(repr(started).encode())  # this process may hold the file as it was before
     return digest.hexdigest()[:16]
-
-
-def file_checksum(file: Path) -> str:
-    status = file.stat()
-    return _checksum_as_of(file, status.st_size, status.st_mtime_ns)
-
-
-@functools.lru_cache(maxsize=256)
-def _checksum_as_of(file: Path, size: int, modified: int) -> str:
-    return checksum(file)

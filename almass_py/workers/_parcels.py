@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from almass_py.core import InputError
-from almass_py.scenario import file_checksum, input_files, package_digest, versions
+from almass_py.core import InputError, checksum
+from almass_py.scenario import input_files, package_digest, versions
 from almass_py.workers._work import Order, Reply, carry_out
 
 _PIECE_BYTES = 16 * 2**20
@@ -45,7 +45,7 @@ def wrap(orders: list[Order]) -> tuple[bytes, dict[Parcel, Path]]:
     parcels = {}
 
     def parcel_of(path: Path) -> Parcel:
-        contents = [(place, file_checksum(file)) for place, file in _places(path)]
+        contents = [(place, checksum(file)) for place, file in _places(path)]
         parcel = Parcel(hashlib.sha256(json.dumps(contents).encode()).hexdigest()[:32], path.name, str(path))
         parcels[parcel] = path
         return parcel

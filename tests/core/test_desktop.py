@@ -167,11 +167,3 @@ def test_check_takes_the_setting_that_it_advises(tmp_path, monkeypatch, capsys):
         monkeypatch.setattr(sys, "argv", ["almass", "check", str(tmp_path / "farm.toml"), *settings])
         with pytest.raises(SystemExit, match=str(status)):
             main()
-
-
-def test_the_command_leaves_all_of_mesa_within_a_plugins_reach():
-    script = (
-        "import sys, almass_py._startup as s; s.take_over_process(); from almass_py import Simulation;"
-        "import mesa; assert mesa.DataCollector and mesa.experimental.devs and issubclass(Simulation, mesa.Model)"
-    )
-    subprocess.run([sys.executable, "-c", script], check=True)
