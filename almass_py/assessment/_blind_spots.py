@@ -10,7 +10,7 @@ from almass_py.assessment._assessed import label_parts
 from almass_py.assessment._design import NEAR, WORST_DAY, Case, first_years
 from almass_py.assessment._harvest import Harvest
 from almass_py.core import Problems
-from almass_py.design import CONTROL, changes_more, counted, listed, percent, substances_used
+from almass_py.design import CONTROL, STANDARD, changes_more, counted, listed, percent, substances_used
 from almass_py.landscape import OUT_OF_RANGE
 from almass_py.pesticides import Dossier, definitions
 from almass_py.scenario import Scenario
@@ -46,6 +46,7 @@ class BlindSpots:
             yield from self._colony_set_up() if self._scenario.species.daily_size else ()
             yield from self._doubted_toxicity()
             yield from self._few_springs()
+            yield from self._not_drawn()
         population = self._design.harm.population if self._design.harm else self._design.headline
         yield from dict.fromkeys([*self._still_falling(self._design.headline), *self._still_falling(population)])
 
@@ -134,6 +135,11 @@ class BlindSpots:
         defined = definitions(self._scenario.substances, Problems(), self._scenario.species.tested_as)
         for name in substances_used(self._scenario):
             yield from Dossier(name, defined[name].given()).doubts()
+
+    def _not_drawn(self) -> Iterator[str]:
+        if STANDARD in self._design.study.uncertainty:
+            for name, setters in self._design.draws(self._case).held_by_others(self._treatment).items():
+                yield f"{name} is not drawn, because {listed(setters)} sets it. Assess that in a study of its own"
 
     def _few_springs(self) -> Iterator[str]:
         weather = self._design.inputs[self._case, self._treatment].environment.weather

@@ -12,6 +12,7 @@ from almass_py.core import InputError, Unknown, generator, merged_tables, run_ke
 from almass_py.design import STANDARD, OwnRange, StudyDesign, changed, substances_used
 from almass_py.pesticides import Substance, plain_name
 from almass_py.scenario import Scenario
+from almass_py.tables import located
 
 ENDS = (0.001, 0.999)  # quantiles
 _BITS = 30
@@ -44,6 +45,7 @@ class Draws:
         self._streams = _streams([list(substances_used(one)) for one in scenarios.values()])
         declared = {name: declared_for(scenario) for name, scenario in scenarios.items()}
         shared: dict[str, Unknown] = {}
+        self._set_by: dict[str, list[str]] = {}
         for unknown in itertools.chain(*declared.values()):
             if not _is_of_the_label(unknown):
                 shared.setdefault(unknown.name, self._settled_if_set(unknown))
@@ -71,17 +73,26 @@ class Draws:
         """Missing tests and limits."""
         return [one for one in self.unknowns[name] if one.given is None and one.harmless is not None]
 
+    def held_by_others(self, name: str) -> dict[str, list[str]]:
+        """Unknowns that are open in this scenario, yet not drawn because others set them."""
+        held = {key: setters for key, setters in self._set_by.items() if name not in setters}
+        return {one.name: held[one.name] for one in self.unknowns[name] if one.name in held and one.given is not None}
+
     def _settled_if_set(self, unknown: Unknown) -> Unknown:
         """A parameter that any of the scenarios sets is drawn in none, which would undo or confound that treatment."""
         if unknown.spread is None or unknown.given is not None:
             return unknown
         touched = merged_tables(unknown.tables(unknown.spread.at(end)) for end in ENDS).get("parameters", {})
-        for scenario in self._scenarios.values():
-            names = (name.partition("[")[0] for name in scenario.parameters if name.casefold() != "preset")
-            for name in (scenario.species.parameter_class.declaration(one).name for one in names):
-                if name in touched:
-                    return dataclasses.replace(unknown, given=getattr(scenario.resolved_parameters(), name))
-        return unknown
+        values = {
+            whose: getattr(scenario.resolved_parameters(), name)
+            for whose, scenario in self._scenarios.items()
+            for name in _parameters_set_in(scenario)
+            if name in touched
+        }
+        if not values:
+            return unknown
+        self._set_by[unknown.name] = list(values)
+        return dataclasses.replace(unknown, given=next(iter(values.values())))
 
     def _with_own_ranges(self, declared: list[Unknown], scenario: Scenario) -> list[Unknown]:
         ranges = self._study.uncertainty
@@ -93,6 +104,11 @@ class Draws:
                 about: dict[str, Any] = {"source": own.source, "measure": own.measure or unknown.measure}
                 found[unknown.name] = dataclasses.replace(unknown, spread=own.as_spread(), given=None, **about)
         return list(found.values())
+
+
+def _parameters_set_in(scenario: Scenario) -> Iterator[str]:
+    names = (name.partition("[")[0] for name in scenario.parameters if name.casefold() != "preset")
+    return (scenario.species.parameter_class.declaration(name).name for name in names)
 
 
 def _is_of_the_label(unknown: Unknown) -> bool:
@@ -136,7 +152,5 @@ def check_own_ranges(study: StudyDesign, scenarios: Mapping[str, Scenario]) -> N
             known = {one.name for unknowns in draws.unknowns.values() for one in unknowns}
             raise InputError(f"uncertainty.{heading}: no run of this study has it. {suggestion(heading, known)}")
         for (name, unknown), end in itertools.product(meant, np.linspace(*ENDS, max(2, len(own.values or ())))):
-            try:
+            with located(f"uncertainty.{heading}"):
                 draws.scenario(name, {unknown.name: own.as_spread().at(float(end))})
-            except InputError as error:
-                raise InputError(*(f"uncertainty.{heading}: {problem}" for problem in error.problems)) from None

@@ -7,8 +7,9 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
-from almass_py.core import Row, kernel
+from almass_py.core import Row, kernel, signed
 from almass_py.machinery._table import Indices, Rows
 
 _ROWS_AHEAD = 24
@@ -20,24 +21,6 @@ def _count_trailing_zeros(typing_context: Any, bits: Any) -> Any:
         return builder.cttz(arguments[0], cgutils.false_bit)
 
     return numba.int64(bits), instruction
-
-
-@intrinsic
-def _hidden_mask(typing_context: Any, condition: Any) -> Any:
-    def instruction(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word = ir.IntType(64)
-        return builder.asm(ir.FunctionType(word, [word]), "", "=r,0", [builder.sext(arguments[0], word)], False)
-
-    return numba.int64(numba.boolean), instruction
-
-
-@intrinsic
-def _load(typing_context: Any, array: Any, place: Any) -> Any:
-    def instruction(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        return builder.load(builder.gep(data, [arguments[1]]))
-
-    return (array.dtype(array, numba.uint64), instruction) if array.layout == "C" else None
 
 
 @intrinsic
@@ -58,14 +41,19 @@ def _prefetch(typing_context: Any, array: Any, offset: Any) -> Any:
 # The place of the lowest set bit of a 64-bit number.
 lowest_bit = cast(Any, _count_trailing_zeros)
 
-# All 64 bits if a condition holds, or else none. The compiler cannot see through it, and so makes no branch of it.
-bits_if = cast(Any, _hidden_mask)
-
-# `grid.flat[place]`, which numba takes long to compile.
-in_grid = cast(Any, _load)
-
 # Starts to fetch the memory that lies so many bytes into an array, and goes on without waiting.
 prefetch = cast(Any, _prefetch)
+
+
+@kernel
+def bits_if(condition: Any) -> int:
+    """All 64 bits if a condition holds, or else none."""
+    return -signed(condition)
+
+
+@kernel
+def in_grid(grid: NDArray[Any], place: Any) -> Any:
+    return grid.flat[np.uint64(place)]
 
 
 @kernel

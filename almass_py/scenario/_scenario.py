@@ -17,7 +17,7 @@ from almass_py.scenario._editing import merged_parameters, portable, set_dotted,
 from almass_py.scenario._inputs import inputs_of, load_inputs
 from almass_py.scenario._tables import FORMAT_VERSION, Origin, ScenarioTables
 from almass_py.species import find_model, model_names, name_for, variant_for
-from almass_py.tables import read_toml
+from almass_py.tables import located, read_toml
 
 # Other formats are adapters that rest on this package, so they are found by name, as models are.
 _READER_OF_FOLDERS = "almass_py.legacy:read_run_directory"
@@ -46,10 +46,8 @@ class Scenario(ScenarioTables):
                     f"{path} is a study. Give it to `almass assess`, `sensitivity` or `calibrate`, "
                     "or give the scenario that it names."
                 )
-        problems = Problems()
-        with problems.collect(str(path)):
+        with located(str(path)):
             scenario: Self = cls.parse(data, folder=path if path.is_dir() else path.parent, model=plugin)
-        problems.raise_if_any()
         scenario._origin = origin
         return scenario
 

@@ -109,6 +109,14 @@ ATTEMPTS = {
         on_the_farm(years=10) | with_treatment(spray(years=list(range(1, 9)))) | {"assumptions": "standard"},
         "would add up to 15.1 %",
     ),
+    "let another treatment settle what is unknown": (
+        SLIGHT,
+        {
+            "treatments": {"spray": spray(), "clean": spray() | {"parameters": {"contact_surface": 0.01}}},
+            "uncertainty": "standard",
+        },
+        "contact_surface is not drawn, because clean sets it",
+    ),
     "choose a place where the bees die out anyway": (
         Script(lambda *_: SLIGHT, lambda _, replicate: {"size": 1000 * (replicate < 4)}),
         {},
