@@ -75,7 +75,7 @@ def demo(out: _Out = Path("demo"), threads: _Threads = None, force: Force = Fals
 
     Example: almass demo --out demo
     """
-    tell("The first run makes the map and compiles the model, which takes about half a minute.")
+    tell("The first run makes the map and compiles the model, which takes a minute or so.")
     _run_and_tell(almass_py.demo_scenario(), out, threads, force=force, resume=False)
 
 

@@ -16,7 +16,7 @@ _SECONDS_BETWEEN_LOG_LINES = 5
 _MOST_NOTES, _NOTES_BEFORE_THE_RUNS = 5, 3
 _WIDTH_OF_A_FILE = 240
 _COMPILING = "almass_py.compiling"
-_FIRST_COMPILATION = "Compiling the model for this machine. It is done once, and takes up to half a minute."
+_FIRST_COMPILATION = "Compiling the model for this machine. It is done once, and takes a minute or so."
 
 
 def say(text: str) -> None:
