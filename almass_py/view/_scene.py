@@ -121,10 +121,10 @@ def _at_work(today: Day, female: Female) -> Rows:
     place = _place(today, female.x, female.y)
     if len(nests := female.nests):
         yield "Nest", place
-        yield from _about_station(today, female.x, female.y) if female.station >= 0 else ()
         yield "Its cells", f"{nests.cells_built[0]} built, {female.cells_planned} more planned"
     else:
         yield "Nest", f"None. She is at: {place}"
+    yield from _about_station(today, female.x, female.y) if female.station >= 0 else ()
     assert today.bees is not None
     mask = today.bees.forage_mask
     points = (
