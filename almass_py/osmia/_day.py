@@ -40,16 +40,17 @@ def start_nests(females: Female, nests: Nest) -> None:
 
 
 def forage(part: Lineages) -> None:
-    if nesters := part.nesters():
-        if leaving := nesters.give_up_patch():
-            leaving.find_patch()
-        nesters.forage()
-    part.note_demand()
+    """All patches are chosen first, since the day's doses decide whether an impaired female works."""
+    if (nesters := part.nesters()) and (leaving := nesters.give_up_patch()):
+        leaving.find_patch()
     if part.year.has_residues:
         if nestless := part.nestless():
             nestless.find_patch()
         if living := part.alive():
             living.find_nectar()
+    if nesters:
+        nesters.forage()
+    part.note_demand()
 
 
 def reproduce(part: Lineages) -> None:
