@@ -30,11 +30,15 @@ def pytest_collection_finish():
     gc.freeze()
 
 
+_running = {}
+
+
 def pytest_runtest_setup(item):
     """Every report builds its figures, but turning them into pixels takes seconds and is left to the marked tests."""
     from almass_py.report import _page
 
-    _page._templates().filters["picture"] = _page.picture if item.get_closest_marker("drawn") else lambda figure: ""
+    _running["drawn"] = item.get_closest_marker("drawn")  # Jinja's macros keep the first filter that they met
+    _page._templates().filters["picture"] = lambda figure: _page.picture(figure) if _running["drawn"] else ""
 
 
 @pytest.fixture(scope="session")

@@ -72,7 +72,7 @@ class ChanceMap:
 
 
 @kernel
-def _take_chances(polygons: Indices, keepers: Indices, given: NDArray, chances: NDArray, rounded: NDArray) -> int:
+def _take_chances(polygons: NDArray, keepers: NDArray, given: NDArray, chances: NDArray, rounded: NDArray) -> int:
     """Returns the number of those that have changed when rounded up."""
     changed = 0
     for place, polygon in enumerate(polygons):
@@ -83,7 +83,7 @@ def _take_chances(polygons: Indices, keepers: Indices, given: NDArray, chances: 
 
 
 @kernel
-def _close(polygons: Indices, keepers: Indices, is_full: NDArray[np.bool_], chances: NDArray[np.float64]) -> None:
+def _close(polygons: NDArray, keepers: NDArray, is_full: NDArray[np.bool_], chances: NDArray[np.float64]) -> None:
     for place, polygon in enumerate(polygons):
         chances[polygon] *= not is_full[keepers[place]]
 

@@ -4,7 +4,7 @@ The map is cut into pieces, each the part of one polygon in one block of 16 m. P
 so a day's running sums are short.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,7 +47,7 @@ class WeightMap:
         pieces, self._cells = known[Pieces]
         values, so_far = np.zeros(len(landscape.polygons), np.float32), np.zeros(len(self._cells) + 1)
         self.weights = Weights(land_of(landscape), pieces, values, so_far, np.zeros(1))
-        self.highest = np.float32(0)
+        self.highest: Any = 0.0
 
     def update(self, by_polygon: NDArray[np.float32]) -> None:
         weights, land = self.weights, self.weights.land

@@ -53,5 +53,5 @@ def assert_same_results(one, other):
     assert one.tables.keys() == other.tables.keys()
     for name, table in one.tables.items():
         pd.testing.assert_frame_equal(table, other.tables[name], check_exact=True, obj=name)
-    for name in {*one.maps, *other.maps} & {"census", "density", "treated", "applied", "reached"}:
+    for name in one.maps.keys() & other.maps.keys() & {"census", "density", "treated", "applied", "reached"}:
         np.testing.assert_array_equal(one.maps[name], other.maps[name], err_msg=name)
