@@ -169,9 +169,8 @@ class Season:
 
     def year_of(self, food: Literal["sugar", "preferred pollen"]) -> YearOfFood:
         """The whole year at once, for an animal that uses every polygon on every day."""
-        kinds, days = self._kinds, np.arange(DAYS_PER_YEAR)[:, None]
+        kinds, places = self._kinds, self._places(np.arange(1, DAYS_PER_YEAR + 1)[:, None])
         amounts = self._year.sugar if food == "sugar" else self._year.pollen[PREFERRED]
-        places = (days + LARGEST_SHIFT - kinds.shift) * amounts.shape[2] + kinds.cover
         canopy, sward = (layer.take(places) * kinds.established for layer in amounts)
         sward *= self._cuts.regrown[kinds.calendar, 1:].T
         return YearOfFood(canopy + sward, sward, kinds.of_polygon, kinds.cover)
@@ -208,10 +207,14 @@ class Season:
         cover, shift, calendar = self.cover[example], self.shift[example], self._calendar[example]
         return Kinds(kind, cover, shift, calendar, self._established[example])
 
+    def _places(self, day: Any, kind: Any = slice(None)) -> Days:
+        """Where the kinds' days lie in a flattened table by padded day and cover."""
+        return (day - 1 + LARGEST_SHIFT - self._kinds.shift[kind]) * len(self.habitats.names) + self._kinds.cover[kind]
+
     def _layers(self, way: int, day: Any, kind: Any = slice(None)) -> Floats:
         """The pollen of canopy and sward, for all kinds or for some."""
         kinds = self._kinds
-        layers = self._year.pollen[way][:, day - 1 + LARGEST_SHIFT - kinds.shift[kind], kinds.cover[kind]]
+        layers = self._year.pollen[way].reshape(2, -1).take(self._places(day, kind), axis=1)
         layers[CANOPY] *= kinds.established[kind]
         layers[SWARD] *= kinds.established[kind] * self._cuts.regrown[kinds.calendar[kind], day]
         return layers
@@ -229,7 +232,7 @@ class Season:
             if len(self._known) * max(len(self._kinds.cover), 100) > _MOST_VALUES_KEPT:
                 self._known.clear()
             known = self._known[what] = by_kind().astype(np.float32)
-        return known.take(self._kinds.of_polygon)
+        return known.take(self._kinds.of_polygon, mode="wrap")  # which spares the check of each index
 
     def __repr__(self) -> str:
         return f"<Season of {len(self.cover):,} polygons>"

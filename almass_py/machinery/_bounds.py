@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from almass_py.core import kernel
+from almass_py.core import allocating_kernel, kernel, unsigned
 from almass_py.landscape import Landscape
 from almass_py.machinery._blocks import FINE_SHIFT, Cover, block_map
 
@@ -44,17 +44,19 @@ class BoundKeeper:
             grid.fill(0)
             _raise_bounds(cover, by_polygon, grid.reshape(-1))
         tiles = self.bounds.within_reach
-        tiles[:] = _highest_nearby(_highest_nearby(tiles, self._tiles_away).T, self._tiles_away).T
+        tiles[:] = _highest_nearby(_highest_nearby(tiles, self._tiles_away), self._tiles_away)
 
 
+@allocating_kernel
 def _highest_nearby(grid: NDArray[Any], away: int) -> NDArray[Any]:
-    """Over so many rows either way, on the torus. Each round doubles the rows that are covered."""
-    away = min(away, len(grid))
-    highest, covered = grid.take(np.arange(-away, len(grid) + away), axis=0, mode="wrap"), 1
-    while covered <= 2 * away:
-        step = min(covered, 2 * away + 1 - covered)
-        highest, covered = np.maximum(highest[:-step], highest[step:]), covered + step
-    return highest
+    """Over so many rows either way, on the torus. Rows and columns change places, so a second call does the rest."""
+    highest = np.zeros_like(grid)
+    for row in range(len(grid)):
+        for other in range(row - min(away, len(grid)), row + min(away, len(grid)) + 1):
+            nearby = grid[other % len(grid)]
+            for column in range(unsigned(len(nearby))):
+                highest[row, column] = max(highest[row, column], nearby[column])
+    return highest.T.copy()
 
 
 @kernel

@@ -15,7 +15,7 @@ from almass_py.machinery import ChanceMap, Flights, Rows, compass_flights, free_
 from almass_py.osmia._base import NO_STATION
 from almass_py.osmia._nest_search import Sites
 from almass_py.osmia._parameters import OsmiaParameters
-from almass_py.osmia._sampling import box_slots, pools, scaled
+from almass_py.osmia._sampling import box_slots, entries_for, pools, scaled
 from almass_py.osmia._station_settings import Station
 from almass_py.osmia._stations import Stations
 from almass_py.weather import WeatherYear
@@ -81,9 +81,10 @@ class OsmiaNestManager(PopulationManager):
         self._parameters, self._year = parameters, dict[str, Any]()
         self.stations = Stations(stations, farmland, parameters, model.key, sample)
         self._habitat, self._area = (landscape.polygons[name].to_numpy() for name in ("habitat", "area_m2"))
-        self._polygons = np.arange(len(self._area)), self._habitat, self._area
         self._when_mature = np.asarray(entry_class.draw_capacities(farmland, parameters, model.key), np.int64)
         self.keeper = pools(farmland, self._when_mature, sample)
+        self._shown, self._entry_of = entries_for(self.keeper, self._when_mature, whole=entry_class is not PolygonEntry)
+        self._polygons = self._shown, self._habitat[self._shown], self._area[self._shown]
         self._chances = ChanceMap(landscape, parameters.typical_homing_distance, self._when_mature.sum() * sample)
         self.establish()
         self._held: Counts = ()
@@ -103,9 +104,12 @@ class OsmiaNestManager(PopulationManager):
 
     @property
     def nests_by_polygon(self) -> NDArray[np.int64]:
-        nests = np.zeros(len(self.capacity), np.int64)
+        return self._nests_by(self.keeper, len(self.keeper))
+
+    def _nests_by(self, group: NDArray[np.intp], groups: int) -> NDArray[np.int64]:
+        nests = np.zeros(groups, np.int64)
         for held in self._held:
-            add_by_group(held, self.keeper, nests)
+            add_by_group(held, group, nests)
         return nests
 
     def entry(self, polygon: int) -> PolygonEntry:
@@ -123,7 +127,7 @@ class OsmiaNestManager(PopulationManager):
         boxes = np.minimum(box_slots(self._farmland, self._parameters), self._when_mature)
         whole = scaled((self._when_mature - boxes) * share, key, "established nest sites") + boxes
         pooled = np.bincount(self.keeper, whole, len(whole))
-        self._chances.open_only(with_sites := np.flatnonzero(whole > 0), self.keeper[with_sites])
+        self._chances.open_only(with_sites := np.flatnonzero(whole > 0), self._entry_of[with_sites])
         self.capacity = scaled(pooled * self._sample, key, "sampled nest sites")
 
     def begin_year(
@@ -139,9 +143,10 @@ class OsmiaNestManager(PopulationManager):
 
     def update_nesting(self) -> None:
         """The morning's chances. They hold all day, except that a polygon closes when it fills."""
-        self._entries = self._entry_class(*self._polygons, self.capacity, self.nests_by_polygon, **self._today)
+        counts = self.capacity[self._shown], self._nests_by(self._entry_of, len(self._shown))
+        self._entries = self._entry_class(*self._polygons, *counts, **self._today)
         chances = np.ascontiguousarray(self._entries.nesting_chance(), np.float64)
-        if chances.shape != self.capacity.shape:
+        if chances.shape != self._shown.shape:
             raise ValueError("nesting_chance must return a value for every polygon.")
         self._chances.update(chances)
         if standing := self.stations.standing:
@@ -163,7 +168,7 @@ class OsmiaNestManager(PopulationManager):
             some["granted"][~chosen], some["granted"][chosen] = one["granted"], other["granted"]
 
     def _settle_on_polygons(self, claims: Sequence[Rows]) -> None:
-        for some in claims if self._sample < 1 else ():
-            some["polygon"] = self.keeper.take(some["polygon"])
+        for some in claims:
+            some["polygon"] = self._entry_of.take(some["polygon"])
         self._entries.grant(claims)
-        self._chances.close(self._entries.nests >= self.capacity)
+        self._chances.close(self._entries.nests >= self._entries.capacity)

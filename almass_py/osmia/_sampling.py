@@ -97,6 +97,16 @@ def pools(farmland: Farmland, capacity: NDArray[np.int64], sample: float) -> NDA
     return keeper
 
 
+def entries_for(keeper: NDArray[np.intp], capacity: NDArray[np.int64], *, whole: bool) -> tuple[NDArray, NDArray]:
+    """The polygons that the rules for nest slots are shown, and for every polygon the place of its own among them.
+
+    A user's rules get the `whole` map. Ours need only the keepers, and one polygon for all that have no slot.
+    """
+    if whole:
+        return np.arange(len(keeper)), keeper
+    return np.unique(np.where(capacity > 0, keeper, capacity.argmin()), return_inverse=True)
+
+
 def scaled(slots: NDArray[np.floating], key: Key, name: str) -> NDArray[np.int64]:
     """Rounded at random, by a draw that each polygon keeps."""
     return (slots + generator(key, name).random(len(slots))).astype(np.int64)
