@@ -70,8 +70,9 @@ class Design:
         self.endpoints = {name: labels.get(name, name) for name in study.endpoints or labels}
         self.headline = next(iter(self.endpoints))
         # A choice of endpoints cannot hide a loss of the population or of its offspring.
-        traced = (self.harm.population, self.harm.offspring) if self.harm else ()
-        self.watched = self.endpoints | {name: labels.get(name, name) for name in traced}
+        names = (self.harm.population, self.harm.offspring) if self.harm else ()
+        traced = {name: labels.get(name, name) for name in names} | dict(study.scenario.species.guarded_endpoints)
+        self.watched = self.endpoints | traced
         margin = study.margin_of_safety
         self.guarded = list(dict.fromkeys([self.headline, *study.endpoints, *traced]))
         self._also_guarded_in_margins = [margin.endpoint] if margin and margin.endpoint else []

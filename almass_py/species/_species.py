@@ -55,6 +55,8 @@ class Species(PopulationManager):
 
     # Columns of the annual table that studies compare, with their labels. The first is the headline.
     endpoints: ClassVar[Mapping[str, str]] = {}
+    # Further columns, with their labels, in which a loss bears on every verdict, whichever endpoints a study lists.
+    guarded_endpoints: ClassVar[Mapping[str, str]] = {}
     # Where an assessment can follow a loss, from poisoned adults to next year's population.
     harm: ClassVar[Harm | None] = None
     # A column of the daily table and its label, if a verdict is to set it against the control's on every day.

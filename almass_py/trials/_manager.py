@@ -28,6 +28,7 @@ class TrialManager(OsmiaPopulationManager):
     sections = ()
     harm: ClassVar[Any] = None
     endpoints = _presentation.ENDPOINTS
+    guarded_endpoints = _presentation.GUARDED
     summary_labels = _presentation.SUMMARY_LABELS
     charts: ClassVar[Any] = _presentation.CHARTS
     summary = staticmethod(_presentation.summary)

@@ -20,6 +20,8 @@ ENDPOINTS = {
     "most_females": "Most females in the nests",
     "final_females": "Females at the end",
 }
+# The count of cells shows neither brood that dies in them, nor females that die when most are built.
+GUARDED = {"unpoisoned_cells": "Cells whose brood is not poisoned", "unpoisoned_females": "Females not poisoned"}
 _OF_A_SPRAY = {
     "effect_on_females": "Change in females 9 days after the spray, or at the end (%)",
     "effect_on_cells": "Change in the cells built from the spray on (%)",
@@ -67,6 +69,8 @@ def annual(counts: pd.DataFrame, simulated: Mapping[str, pd.DataFrame], scale: f
         "poisoned_females": (poisoned["count"].sum() - brood) * scale,
         "poisoned_brood": brood * scale,
     }
+    row["unpoisoned_cells"] = row["cells"] - row["poisoned_brood"]
+    row["unpoisoned_females"] = simulated["annual"]["females_emerged"].sum() * scale - row["poisoned_females"]
     if "control_cells" in counts:
         later = counts.iloc[min(first_spray + _DAYS_AFTER_A_SPRAY, len(counts) - 1)]
         cells = counts[["cells", "control_cells"]]

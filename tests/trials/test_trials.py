@@ -10,7 +10,7 @@ from almass_py.core import declare
 from almass_py.osmia import Female, OsmiaParameters, OsmiaPopulationManager
 from almass_py.scenario import simulate
 from almass_py.studies.validation import validate
-from tests.trials.tunnels import SPRAY, tunnel
+from tests.trials.tunnels import SPRAY, TRIAL, tunnel
 
 ALL_AT_ONCE = {"settling_days": 2, "emergence_delay_shape": [1], "cage_idle_hours": 0, "prenesting_days": 0}
 COUNTS = "tunnel,treatment,date,females,cells\n" + "".join(
@@ -148,3 +148,22 @@ def test_the_published_trials_are_met_or_known_to_be_missed(real_data):
     assert table.group.value_counts().tolist()[::2] == [12, 6]
     missed = table.index[(table.verdict != "met") & ~table.group.str.contains("fields")]
     assert list(missed) == ["Females after 24 days, each tunnel over its own count before"]
+
+
+_KILLS_LARVAE = {"effect_model": "none", "larval_ld50_ng": 0.01, "larval_slope": 2}
+
+
+@pytest.mark.parametrize(
+    ("use", "loss"),
+    [
+        ({"substance": "x", "day": "04-20"}, "cells whose brood is not poisoned"),
+        ({"day": TRIAL["last_day"][5:], "rate_g_ha": 4000}, "females not poisoned"),
+    ],
+)
+def test_deaths_that_the_count_of_cells_hides_withhold_met(tmp_path, use, loss):
+    treatment = {"applications": [SPRAY | use], "substances": {"x": _KILLS_LARVAE} if use.get("substance") else {}}
+    tables = {"scenario": tunnel(tmp_path), "threshold": 0.1, "replicates": 3, "treatments": {"spray": treatment}}
+    found = almass_py.assess(Study.parse(tables), workers=1)
+    assert found.summary.set_index("endpoint").verdict["cells"] == "met"
+    assert found.verdicts == {"spray": "undecided"}
+    assert f"other losses do not: {loss}" in found.findings["spray"]
