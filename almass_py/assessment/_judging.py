@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import betaincinv
 
 from almass_py.assessment._design import POISONED, WORST_DAY, Case
 from almass_py.assessment._effects import effects_table, verdict_on
@@ -25,8 +26,6 @@ class Chance(NamedTuple):
 
     @classmethod
     def of(cls, passed: int, draws: int) -> "Chance":
-        from scipy.special import betaincinv
-
         tail = (1 - CONFIDENCE) / 2
         low = float(betaincinv(passed, draws - passed + 1, tail)) if passed else 0.0
         high = float(betaincinv(passed + 1, draws - passed, 1 - tail)) if passed < draws else 1.0

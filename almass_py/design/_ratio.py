@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import stdtrit
 
 CONFIDENCE = 0.95
 # With fewer, the mean itself often lies outside the range of the pairs, and their skewness is mostly chance.
@@ -64,8 +65,6 @@ def _reach(errors: Values, count: NDArray[np.int64], degrees_of_freedom: Values)
 
     A spray does far more harm in a few replicates' weather than in the rest, and plain t then misses too often.
     """
-    from scipy.special import stdtrit
-
     spread = np.sqrt((errors**2).sum(axis=0) / (count - 1))
     skewness = count * (errors**3).sum(axis=0) / ((count - 1) * (count - 2) * spread**3)
     bend = np.where((count >= _FEWEST_PAIRS_WITH_A_SHAPE) & np.isfinite(skewness), skewness / (6 * np.sqrt(count)), 0)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy.stats import binom, hypergeom
 
 from almass_py.core import InputError
 from almass_py.laboratory._groups import ACUTE_CONTACT, ACUTE_ORAL, CHRONIC, Group
@@ -40,8 +41,6 @@ def out_of_line(groups: Sequence[Group]) -> Iterator[str]:
 
 def without_a_rise(groups: Sequence[Group]) -> str:
     """The advice for a test that cannot be fitted. A limit is offered only where the counts prove it."""
-    from scipy.stats import binom
-
     if odd := list(out_of_line(groups)):
         return " ".join(odd)
     exposed = [group for group in groups if not group.is_control]
@@ -74,8 +73,6 @@ def _deaths(group: Group) -> str:
 
 def _is_deadlier(one: Group, other: Group) -> bool:
     """By Fisher's exact test, at the last time for which both were counted."""
-    from scipy.stats import hypergeom
-
     day = min(one.days[-1], other.days[-1])
     dead = [round(group.alive[0] - np.interp(day, group.days, group.alive)) for group in (one, other)]
     if dead[0] / one.alive[0] < dead[1] / other.alive[0] + 0.3:

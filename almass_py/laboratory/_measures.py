@@ -1,18 +1,14 @@
 """A fit's predictions, and the measures by which EFSA's PPR Panel (2018) judges them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from scipy.stats import binom
 
+from almass_py.laboratory._estimation import Estimate
 from almass_py.laboratory._groups import Group
 from almass_py.laboratory._likelihood import Courses
-
-if TYPE_CHECKING:
-    from almass_py.laboratory._estimation import Estimate
 
 MOST_NRMSE, LEAST_PPC = 0.5, 0.5
 
@@ -31,8 +27,6 @@ def _each(
 
 def predictions_of(uses: Uses, found: Mapping[str, Estimate], rates: dict[str, float]) -> pd.DataFrame:
     """Each count beside the best fit, with the limits within which chance would keep 95 % of such counts."""
-    from scipy.stats import binom
-
     parts = []
     for labels, group, courses in _each(uses, found, rates):
         share = courses.survival(labels["model"], found[labels["model"]].values)[~np.isnan(courses.alive)]

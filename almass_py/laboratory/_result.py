@@ -6,24 +6,21 @@ import dataclasses
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import tomli_w
 
+from almass_py import plots
 from almass_py.core import InputError, write_text
 from almass_py.laboratory._doubts import out_of_line, without_a_rise
+from almass_py.laboratory._estimation import BACKGROUND, Estimate, background_alone, estimate
 from almass_py.laboratory._groups import ACUTE_CONTACT, CHRONIC, Group, uptake_rates
 from almass_py.laboratory._likelihood import PARAMETERS, Courses
 from almass_py.laboratory._measures import LEAST_PPC, MOST_NRMSE, curves_of, measures_of, predictions_of
 from almass_py.pesticides import DAILY_NG, SUBSTANCE_FILE_NAME, SUBSTANCE_FILE_VERSION, Substance
 from almass_py.tables import write_table
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from almass_py.laboratory._estimation import Estimate
 
 _RISE_OF_AN_EFFECT = 3.907  # half of χ² with three degrees of freedom, at 95 %
 _CONTROL_LOSS_NOTED = 0.15  # assumed
@@ -68,11 +65,9 @@ class SubstanceFit:
             verdicts.append(f"The data do not bound {', '.join(loose)}.")
         return " ".join([chosen, *verdicts])
 
-    def plot(self) -> Figure:
+    def plot(self) -> plots.Figure:
         """The counts of each group beside both models."""
-        from almass_py.plots import draw_survival
-
-        return draw_survival(self.predictions, self.curves, self.unit)
+        return plots.draw_survival(self.predictions, self.curves, self.unit)
 
     def write(self, folder: Path) -> None:
         """Write substance.toml and the tables into a folder that exists."""
@@ -94,8 +89,6 @@ def fit_groups(
     tested_on: str | None,
     fit_background: bool,
 ) -> SubstanceFit:
-    from almass_py.laboratory._estimation import BACKGROUND, background_alone, estimate
-
     unit, rates = _shared_unit([*fitted, *predicted]), uptake_rates(tested_on)
     if all(group.is_control for group in fitted):
         raise InputError(f"{files[0]}: no group was exposed, so there is nothing to fit. Check the exposure.")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import betaincinv
 
 QUANTILES = 2000
 
@@ -27,8 +28,6 @@ def values_below(kind: str, shape: tuple[float, ...], shares: NDArray[np.float64
 
 @functools.lru_cache(maxsize=32)
 def _of_beta(shape: tuple[float, ...], shares: bytes) -> NDArray[np.float64]:
-    from scipy.special import betaincinv
-
     return betaincinv(*shape, np.frombuffer(shares))
 
 

@@ -3,6 +3,7 @@
 import functools
 
 import numpy as np
+from scipy.special import gammainc, gammaincinv
 
 from almass_py.machinery import SPOT, SPOTS, Land, Rows, Spots
 from almass_py.osmia._parameters import OsmiaParameters
@@ -15,8 +16,6 @@ def glances_of(parameters: OsmiaParameters, land: Land) -> Spots:
 @functools.lru_cache(maxsize=8)
 def _spots(mean_m: float, reach_m: float) -> Rows:
     """The chance of looking at a cell falls exponentially with its distance. They lie on a sunflower's spiral."""
-    from scipy.special import gammainc, gammaincinv
-
     shares = (np.arange(SPOTS) + 0.5) / SPOTS * gammainc(2, 2 * reach_m / mean_m)
     distances, bearings = gammaincinv(2, shares) * mean_m / 2, np.arange(SPOTS) * np.pi * (3 - 5**0.5)
     spots = np.zeros(SPOTS, SPOT)

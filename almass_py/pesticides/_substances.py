@@ -5,11 +5,12 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from importlib import resources
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import pydantic
 
 from almass_py.core import InputError, InputPath, Problems, check_format_version, suggestion
+from almass_py.pesticides._applications import Application
 from almass_py.pesticides._built_in import HONEY_BEE_FIT, laid_over
 from almass_py.pesticides._completion import completed, has_guts
 from almass_py.pesticides._dossier import HONEY_BEE, OSMIA, Values, species_factor
@@ -18,9 +19,6 @@ from almass_py.pesticides._fields import Section, number, plain_name
 from almass_py.pesticides._kinetics import GUTS_KEYS
 from almass_py.pesticides._quantities import Residue
 from almass_py.tables import read_toml
-
-if TYPE_CHECKING:
-    from almass_py.pesticides._applications import Application
 
 SUBSTANCE_FILE_NAME, SUBSTANCE_FILE_VERSION = "substance.toml", 1
 DAILY_NG = "ng/bee/day"

@@ -6,43 +6,19 @@ from almass_py._desktop import load_matplotlib
 from almass_py._doors import lazy_door
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Figure
+    from matplotlib.figure import Figure
 
-    from almass_py.plots._assessment import (
-        aor_plot as aor_plot,
-        drawn_losses as drawn_losses,
-        effect_bars as effect_bars,
-        loss_maps as loss_maps,
-        margin_plot as margin_plot,
-        trajectories as trajectories,
-    )
-    from almass_py.plots._calibration import (
-        draw_fit as draw_fit,
-        draw_search as draw_search,
-        pattern_names as pattern_names,
-    )
-    from almass_py.plots._charts import draw_charts as draw_charts
-    from almass_py.plots._colony import colony_course as colony_course, food_map as food_map
-    from almass_py.plots._counts import draw_trials as draw_trials
-    from almass_py.plots._landscape import plot_landscape as plot_landscape
-    from almass_py.plots._run_maps import census_map as census_map, cover_map as cover_map
-    from almass_py.plots._sensitivity import draw_ranking as draw_ranking
-    from almass_py.plots._stations import (
-        counted_and_simulated as counted_and_simulated,
-        residues_by_day as residues_by_day,
-    )
-    from almass_py.plots._style import (
-        COLOURS as COLOURS,
-        group_thousands as group_thousands,
-        legend_beside as legend_beside,
-        literal as literal,
-        new_figure as new_figure,
-    )
-    from almass_py.plots._survival import (
-        MOST_PANELS as MOST_PANELS,
-        draw_profiles as draw_profiles,
-        draw_survival as draw_survival,
-    )
+    from almass_py.plots._assessment import aor_plot, drawn_losses, effect_bars, loss_maps, margin_plot, trajectories
+    from almass_py.plots._calibration import draw_fit, draw_search, pattern_names
+    from almass_py.plots._charts import draw_charts
+    from almass_py.plots._colony import colony_course, food_map
+    from almass_py.plots._counts import draw_trials
+    from almass_py.plots._landscape import plot_landscape
+    from almass_py.plots._run_maps import census_map, cover_map
+    from almass_py.plots._sensitivity import draw_ranking
+    from almass_py.plots._stations import counted_and_simulated, residues_by_day
+    from almass_py.plots._style import COLOURS, group_thousands, legend_beside, literal, new_figure
+    from almass_py.plots._survival import MOST_PANELS, draw_profiles, draw_survival
 else:
     _find, __dir__ = lazy_door(__name__)
 

@@ -1,9 +1,7 @@
 """The habitat map, and pollen through the year."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,10 +12,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from almass_py.core import DAYS_PER_YEAR
+from almass_py.landscape import Farmland, Season
 from almass_py.plots._style import legend_beside, literal, mark_months, new_figure
-
-if TYPE_CHECKING:
-    from almass_py.landscape import Farmland, Season
 
 _MAP_PIXELS = 800
 _LEGEND_ENTRIES = 28

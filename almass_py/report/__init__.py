@@ -6,20 +6,13 @@ from almass_py._desktop import load_matplotlib
 from almass_py._doors import lazy_door
 
 if TYPE_CHECKING:
-    from almass_py.report._assessment import case_rows as case_rows, write_assessment_report
-    from almass_py.report._calibration import (
-        estimate_table as estimate_table,
-        fit_table as fit_table,
-        write_calibration_report,
-    )
-    from almass_py.report._page import readable as readable
+    from almass_py.report._assessment import case_rows, write_assessment_report
+    from almass_py.report._calibration import estimate_table, fit_table, write_calibration_report
+    from almass_py.report._page import readable
     from almass_py.report._run import write_run_report
-    from almass_py.report._sensitivity import ranking_table as ranking_table, write_sensitivity_report
-    from almass_py.report._substance import (
-        fit_measures as fit_measures,
-        write_substance_report as write_substance_report,
-    )
-    from almass_py.report._validation import sections as sections, write_validation_report
+    from almass_py.report._sensitivity import ranking_table, write_sensitivity_report
+    from almass_py.report._substance import fit_measures, write_substance_report
+    from almass_py.report._validation import sections, write_validation_report
 else:
     __getattr__, __dir__ = lazy_door(__name__)
 

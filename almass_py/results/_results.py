@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 from numpy.typing import NDArray
 
+from almass_py import plots
 from almass_py.core import InputError, suggestion
 from almass_py.results._folder import read_folder, results_folder, write_files
 from almass_py.species import model_of
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class Results:
@@ -59,14 +57,12 @@ class Results:
         """Open a folder that a run wrote."""
         return cls(*read_folder(Path(folder)))
 
-    def plot(self, chart: str | None = None) -> Figure:
+    def plot(self, chart: str | None = None) -> plots.Figure:
         """The model's charts in one figure, or the one with this title."""
-        from almass_py.plots import draw_charts
-
         charts = {found.title: found for found in model_of(self.record).charts if found.table in self.tables}
         if chart is not None and chart not in charts:
             raise InputError(f"unknown chart '{chart}'. {suggestion(chart, charts)}")
-        return draw_charts([charts[chart]] if chart else list(charts.values()), self.tables)
+        return plots.draw_charts([charts[chart]] if chart else list(charts.values()), self.tables)
 
     def __repr__(self) -> str:
         lines = [f"Results of {self.model}, seed {self.record['seed']}"]

@@ -1,18 +1,15 @@
 """Reading and checking all that a scenario names, before any long work."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from almass_py import trials
 from almass_py.core import InputError, Key, Parameters, Problems, run_key
 from almass_py.landscape import load_farmland, site_notices
 from almass_py.osmia import check_stations, read_station_counts
 from almass_py.pesticides import Exposure, definitions, resolve_for, substance_notices
 from almass_py.scenario._tables import ScenarioTables
 from almass_py.species import Environment
-from almass_py.trials import TrialSettings
+from almass_py.trials import TrialSettings, TrialSite, spray_problems
 from almass_py.weather import SUSPECT, WeatherSettings, climate_names, load_weather
 
 SAMPLED = "One bee in"  # opens the notice of a sample
@@ -89,15 +86,13 @@ def load_inputs(scenario: ScenarioTables, *, replicate: int = 0, broken: Collect
 
 
 def _trial_site(scenario: ScenarioTables, trial: TrialSettings, key: Key, problems: Problems) -> Environment:
-    site = trials.TrialSite(trial=trial)
+    site = TrialSite(trial=trial)
     with problems.collect("trial"):
         site.plant(key)
     with problems.collect("trial"):
         site.read_counts(sprayed=bool(scenario.applications))
     for number, use in enumerate(scenario.applications, 1):
-        problems.add(
-            *(f"applications no. {number}: {why}" for why in trials.spray_problems(trial, use, scenario.mitigation))
-        )
+        problems.add(*(f"applications no. {number}: {why}" for why in spray_problems(trial, use, scenario.mitigation)))
     site.note_early_sprays(scenario.applications)
     return site
 
@@ -178,7 +173,7 @@ def _notices(scenario: ScenarioTables, environment: Environment) -> Iterator[str
     for number, use in enumerate(scenario.applications, 1):
         if use.years and min(use.years) > scenario.years:
             yield f"applications no. {number} is never made: its year {min(use.years)} {last}."
-    if isinstance(environment, trials.TrialSite):
+    if isinstance(environment, TrialSite):
         yield from environment.notices
     elif environment.farmland is not None:
         if weather := environment.weather:

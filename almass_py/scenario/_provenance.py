@@ -1,7 +1,5 @@
 """What made a result: settings, input checksums and versions."""
 
-from __future__ import annotations
-
 import functools
 import hashlib
 import json

@@ -10,7 +10,6 @@ from typing import Any, Self
 
 import tomli_w
 
-from almass_py import trials
 from almass_py.core import InputError, Problems, Settings, check_format_version, write_text
 from almass_py.plugins import Model, Plugin, Probes, plugin_of
 from almass_py.scenario._editing import merged_parameters, portable, set_dotted, with_parameter_file
@@ -18,6 +17,7 @@ from almass_py.scenario._inputs import inputs_of, load_inputs
 from almass_py.scenario._tables import FORMAT_VERSION, Origin, ScenarioTables
 from almass_py.species import find_model, model_names, name_for, variant_for
 from almass_py.tables import located, read_toml
+from almass_py.trials import trial_model
 
 # Other formats are adapters that rest on this package, so they are found by name, as models are.
 _READER_OF_FOLDERS = "almass_py.legacy:read_run_directory"
@@ -70,7 +70,7 @@ class Scenario(ScenarioTables):
         with problems.collect():
             sound["model"] = name_for(own_model, sound.get("model")) if own_model else sound.get("model", "osmia")
             species = own_model or find_model(sound["model"])
-            species = trials.trial_model(species) if data.get("trial") is not None else species
+            species = trial_model(species) if data.get("trial") is not None else species
             sound.setdefault("years", species.default_years)
             with problems.collect("parameters"):
                 written = sound.pop("parameters", {})

@@ -9,7 +9,6 @@ from typing import Any
 
 from pydantic import Field, PrivateAttr
 
-from almass_py import trials
 from almass_py.cohorts.honeybee import ColonyCounts, Feeding
 from almass_py.core import Parameters, Settings
 from almass_py.landscape import LandscapeSettings, Place
@@ -19,7 +18,7 @@ from almass_py.plugins import Plugin
 from almass_py.probes import AorSettings, ProbeSettings
 from almass_py.results import AlmassFiles
 from almass_py.species import Species, find_model, variant_for
-from almass_py.trials import TrialSettings
+from almass_py.trials import TrialSettings, trial_model
 from almass_py.weather import WeatherSettings
 
 FORMAT_VERSION = 1
@@ -111,7 +110,7 @@ class ScenarioTables(Settings):
     def species(self) -> type[Species]:
         """The population manager class of the model."""
         model = (self._plugin and self._plugin.model) or find_model(self.model)
-        return trials.trial_model(model) if self.trial else variant_for(model, vars(self))
+        return trial_model(model) if self.trial else variant_for(model, vars(self))
 
     @property
     def plugin(self) -> Plugin | None:

@@ -1,17 +1,13 @@
 """The world that a species lives in."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from almass_py.core import InputError
-
-if TYPE_CHECKING:  # the non-spatial models start faster without the map libraries
-    from almass_py.landscape import Farmland, Season, Tastes
-    from almass_py.pesticides import Exposure, Substance
-    from almass_py.weather import Weather, WeatherYear
+from almass_py.landscape import Farmland, Season, Tastes
+from almass_py.pesticides import Exposure, Substance
+from almass_py.weather import Weather, WeatherYear
 
 _MOST_RAIN_FOR_SPRAYING = 0.1  # mm in the day; assumed
 _MOST_WIND_FOR_SPRAYING = 4.5  # m/s, as in ALMaSS

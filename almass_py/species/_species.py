@@ -1,18 +1,17 @@
 """What the engine needs from a model in order to check, run, store and report it."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from almass_py.core import MAX_YEARS, Chart, Parameters, PopulationManager, Simulation, Unknown
+from almass_py.landscape import Tastes
+from almass_py.pesticides import pesticide_unknowns
 from almass_py.species._doubt import Assumption, Harm, cases_of
 from almass_py.species._environment import Environment
-
-if TYPE_CHECKING:
-    from almass_py.landscape import Tastes
 
 
 class Species(PopulationManager):
@@ -112,8 +111,6 @@ class Species(PopulationManager):
         """What `uncertainty = "standard"` draws. Those of the substances are here; add the model's own to them."""
         if not cls.reads_pesticides:
             return ()
-        from almass_py.pesticides import pesticide_unknowns
-
         return pesticide_unknowns(applications, substances, cls.tested_as)
 
     @classmethod

@@ -6,6 +6,7 @@ import io
 import itertools
 import operator
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -110,8 +111,6 @@ def text_sheets(text: str, name: str) -> list[Sheet]:
 
 
 def _excel_sheets(content: bytes, name: str, sheet: str | None) -> list[Sheet]:
-    import zipfile
-
     import openpyxl
 
     with _reading_workbook(name), warnings.catch_warnings(action="ignore"):  # about styles, which we do not read

@@ -1,17 +1,14 @@
 """Our own CSV files: safe to open in a spreadsheet, and read back exactly."""
 
-from __future__ import annotations
-
 import io
 import os
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from almass_py.core import InputError, write_text
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*(?:[=@\t\r]|[-+](?!\d+(?:\.\d+)?\Z))")
@@ -29,8 +26,6 @@ def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
 
 
 def _cells(column: pd.Series) -> list[str]:
-    import pandas as pd
-
     present = column.notna().tolist()
     values: Any = column.to_numpy() if column.dtype == "float32" else column.tolist()
     if pd.api.types.infer_dtype(column) in _NUMERIC_KINDS or not any(present):
@@ -53,8 +48,6 @@ def unguarded(cell: str) -> str:
 
 def read_written_table(path: str | os.PathLike[str]) -> pd.DataFrame:
     """Read a file that `write_table` wrote. Numbers come back to the last bit; missing text comes back empty."""
-    import pandas as pd
-
     exact = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}  # later the default
     try:
         text = Path(path).read_bytes().decode("utf-8-sig")

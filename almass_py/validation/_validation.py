@@ -11,6 +11,7 @@ import pandas as pd
 
 from almass_py.core import InputError, suggestion
 from almass_py.validation._comparison import Comparison
+from almass_py.validation._trials import comparisons
 from almass_py.weather import WeatherSettings
 
 # Each has a module of its name, which gives `comparisons()`.
@@ -86,8 +87,6 @@ def validate(
     if trials is not None:
         if model != "osmia" or weather is not None or observed is not None:
             raise InputError("trials test Osmia, in their own weather. Name the model osmia, and give no other files.")
-        from almass_py.validation._trials import comparisons
-
         return Validation({model: tuple(comparisons(Path(trials)))})
     if model is not None and model not in _MODELS:
         raise InputError(f"there are no published values for '{model}'. {suggestion(model, _MODELS)}")

@@ -1,26 +1,18 @@
 """What weather files hold, before anything is joined or filled in."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+import pandas as pd
 
 from almass_py.weather._dates import spell_date
 from almass_py.weather._files import read_records
 from almass_py.weather._record import Record
 from almass_py.weather._settings import WeatherSettings
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _COLUMNS = ["source", "format", "step", "variable", "column", "unit", "first", "last", "missing"]
 
 
 def survey_weather(settings: WeatherSettings) -> pd.DataFrame:
     """A row for each variable of each file or sheet: its column, unit, dates and the steps missing between them."""
-    import pandas as pd
-
     return pd.DataFrame([_row(one, name) for one in read_records(settings) for name in one.values], columns=_COLUMNS)
 
 

@@ -5,18 +5,15 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from almass_py.core import InputError, day_of_year
 from almass_py.weather._climates import Generated
 from almass_py.weather._measured import Measured
 from almass_py.weather._replicates import crop_year_notices, years_ahead
 from almass_py.weather._year import WeatherYear
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 SPRING = slice(day_of_year("04-01") - 1, day_of_year("06-30"))
 _YEARS_KEPT = 64
@@ -114,8 +111,6 @@ class Weather:
 
     def summary(self) -> pd.DataFrame:
         """A row for each year of the series, or for ten of a climate. Spring is April to June."""
-        import pandas as pd
-
         numbers = range(1, (self.years or _GENERATED_YEARS_SHOWN) + 1)
         return pd.DataFrame([_summarise(number, self.year(number)) for number in numbers])
 

@@ -3,7 +3,7 @@
 from almass_py.cohorts.honeybee._hive._apiary import ApiaryManager
 from almass_py.cohorts.honeybee._hive._manager import ColonyManager
 from almass_py.cohorts.honeybee._hive._parameters import ColonyParameters
-from almass_py.cohorts.honeybee._hive._settings import ColonyCounts as ColonyCounts, Feeding as Feeding
+from almass_py.cohorts.honeybee._hive._settings import ColonyCounts, Feeding
 from almass_py.cohorts.honeybee._manager import HoneybeeManager
 from almass_py.cohorts.honeybee._parameters import HoneybeeParameters
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from almass_py import trials
 from almass_py.design import CONTROL, StudyDesign
 from almass_py.exploration._calibration._patterns import Pattern
 from almass_py.exploration._experiment import Variant
 from almass_py.exploration._responses import Response
 from almass_py.osmia import COUNTED, read_station_counts
 from almass_py.scenario import Scenario, inputs_of
+from almass_py.trials import SERIES, read_counts
 
 _LEAST_SPREAD = 0.1  # of the mean of a series; assumed, since a few tunnels can agree by chance
 _STATIONS_DIFFER_BY = 0.5  # of a year's mean count; assumed
@@ -62,8 +62,8 @@ def _station_patterns(scenario: Scenario, variant: Variant, source: str) -> Iter
 
 def _patterns(scenario: Scenario, variant: Variant) -> Iterator[Pattern]:
     assert scenario.trial is not None and scenario.trial.counts is not None
-    observed, _ = trials.read_counts(scenario.trial, sprayed=bool(scenario.applications))
-    for name, label in trials.SERIES.items():
+    observed, _ = read_counts(scenario.trial, sprayed=bool(scenario.applications))
+    for name, label in SERIES.items():
         if name not in observed or not (least := _LEAST_SPREAD * observed[name].mean()) > 0:
             continue
         for date, mean, error in observed.dropna(subset=name)[["date", name, f"{name}_se"]].itertuples(index=False):

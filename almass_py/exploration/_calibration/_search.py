@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
+from scipy.optimize import differential_evolution, least_squares
 
 from almass_py.design import Values
 
@@ -83,8 +84,6 @@ class Search:
         return [np.array(key) for key in sorted(self.tried, key=self.cost)[: min(_STARTS, max(1, affordable))]]
 
     def _evolve(self, start: Values, seed: int) -> list[Values]:
-        from scipy.optimize import differential_evolution
-
         def costs(columns: Values) -> Values:
             return np.nan_to_num(np.sum(self._try(columns.T) ** 2, axis=1), nan=_COST_OF_NO_RESULT)
 
@@ -104,7 +103,6 @@ class Search:
 
     def _descend(self, start: Values, step: float) -> None:
         """Trust-region least squares. SciPy sizes its first move by the starting point, hence the shift."""
-        from scipy.optimize import least_squares
 
         def slopes(moved: Values) -> Values:
             position = self._snapped(moved - shift)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import stdtrit
 
 from almass_py.design import CONFIDENCE, Values
 from almass_py.exploration._experiment import mean_and_error
@@ -110,8 +111,6 @@ def _product(one: Values, other: Values) -> Values:
 
 def _reach(values: Values, axis: int) -> Values:
     """Half the width of Student's interval for the mean."""
-    from scipy.special import stdtrit
-
     return stdtrit(np.isfinite(values).sum(axis) - 1, _TAILS[1]) * mean_and_error(values, axis)[1]
 
 
