@@ -30,6 +30,7 @@ def compared(females: Any, found: NestLocations) -> NestLocations:
 
 def passing_by(females: Any, station: Indices, standing: Standing, found: NestLocations) -> NDArray[np.intp]:
     """Those whose station lacks flowers, if it is new to them or if they found a site that has flowers."""
+    # She looks at her site with the glances of her second look, so one that she took for its flowers still has them.
     places = np.flatnonzero(station != NO_STATION)
     visitors, x, y = females[places], standing.x[station[places]], standing.y[station[places]]
     is_new = (visitors.x != x) | (visitors.y != y)

@@ -99,12 +99,13 @@ class Female(mesa.Agent):
 
     def find_nest(self) -> bool:
         sites = self.sites_that_will_do()
-        site = next(sites, None)
+        site, chosen_for_flowers = next(sites, None), False
         if site and not self.likes(site) and (other := next(sites, None)) and self.likes(other):
-            site = other
+            site, chosen_for_flowers = other, True
         station = self.station_today()
-        if station and not self.likes(station.place) and (station.place != self.place or (site and self.likes(site))):
-            station = None
+        if station and not self.likes(station.place):
+            is_new = station.place != self.place
+            station = None if is_new or chosen_for_flowers or (site and self.likes(site)) else station
         if station and station.has_room():
             self.start_nest(station.place, station)
         elif site:
