@@ -8,7 +8,7 @@ from pathlib import Path
 from almass_py._reporting import write_report
 from almass_py.core import InputError, holding
 from almass_py.plugins import Model, Probes
-from almass_py.results import CHECKPOINT, Checkpoint, Results, check_results_folder, results_folder, write_files
+from almass_py.results import CHECKPOINT, REPORT, Checkpoint, Results, check_results_folder
 from almass_py.scenario import Run, Scenario, inputs_digest
 
 _MOST_TIME_ON_CHECKPOINTS = 0.03
@@ -45,10 +45,9 @@ def run(
         start = _interrupted_run(folder / CHECKPOINT, scenario, replicate) if folder and resume else None
         results = _simulate(Run(scenario, replicate=replicate, threads=threads, start=start), folder, progress)
         if folder is not None:
-            with results_folder(folder, force=force) as scratch:
-                write_files(scratch, results.record, results.tables, results.maps)
+            results.save(folder, force=force)
             (folder / CHECKPOINT).unlink(missing_ok=True)
-            write_report("write_run_report", results, folder / "report.html")
+            write_report("write_run_report", results, folder / REPORT)
     return results
 
 

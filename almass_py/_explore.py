@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from almass_py._reporting import write_report
-from almass_py.design import REPORT, Findings
+from almass_py.design import Findings
 from almass_py.exploration import Setup, analyse, fit, set_up_calibration, set_up_sensitivity
 from almass_py.plugins import Model, Probes
+from almass_py.results import REPORT
 from almass_py.studies import Calibration, Plan, Sensitivity, Study, as_study
 from almass_py.tables import located
 from almass_py.workers import Runner

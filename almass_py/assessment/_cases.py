@@ -8,7 +8,7 @@ import pandas as pd
 from almass_py.assessment._design import Case, Design
 from almass_py.assessment._effects import effects_table
 from almass_py.assessment._harvest import Harvest
-from almass_py.design import CONTROL, Values, paired_effect
+from almass_py.design import CONTROL, Values, paired_effect, ratios
 
 KEYS = ["treatment", *Case._fields]
 BAD_YEAR_PERCENTILE = 90
@@ -43,8 +43,7 @@ def _tables_of(design: Design, harvest: Harvest, case: Case, treatment: str) -> 
 
 def _bad_years(treated: Values, control: Values, threshold: float | None) -> dict[str, pd.Series]:
     """Among the replicates' own effects: the one that nine in ten stay above, and the share past the threshold."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        each = pd.DataFrame(np.where(control == 0, np.nan, treated / control - 1).reshape(len(treated), -1))
+    each = pd.DataFrame((ratios(treated, control) - 1).reshape(len(treated), -1))
     past = (each < -threshold).sum() / each.count() if threshold else each.count() * np.nan
     return {"bad_year_effect": each.quantile(1 - BAD_YEAR_PERCENTILE / 100), "share_past_threshold": past}
 

@@ -12,7 +12,7 @@ from scipy.special import betaincinv
 from almass_py.assessment._design import POISONED, WORST_DAY, Case
 from almass_py.assessment._effects import effects_table, verdict_on
 from almass_py.assessment._harvest import Harvest
-from almass_py.design import CONFIDENCE, CONTROL, Values
+from almass_py.design import CONFIDENCE, CONTROL, Values, ratios
 
 VERDICTS = ("exceeded", "undecided", "met")  # from the worst
 
@@ -49,9 +49,7 @@ class Judgement:
     @functools.cached_property
     def by_kind(self) -> Values:
         """Each replicate's worst year of each loss in `names`, as a share. A gain is negative."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            losses = np.where(self._compared == 0, np.nan, 1 - self._treated / self._compared)
-        return np.fmax.reduce(losses, axis=1)
+        return np.fmax.reduce(1 - ratios(self._treated, self._compared), axis=1)
 
     @functools.cached_property
     def losses(self) -> Values:
@@ -103,8 +101,7 @@ class Judgement:
         if not self._study.uncertainty:
             table = effects_table(treated, compared, [""] * len(kinds), self._alike)
             return table["effect"].min(), table["low"].min(), table["high"].min()
-        with np.errstate(divide="ignore", invalid="ignore"):
-            each = np.fmin.reduce(np.where(compared == 0, np.nan, treated / compared - 1), axis=(1, 2))
+        each = np.fmin.reduce(ratios(treated, compared) - 1, axis=(1, 2))
         return _rare_effect(np.sort(each[np.isfinite(each)]), self._study.met_below_chance)
 
 

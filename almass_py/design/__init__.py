@@ -13,8 +13,8 @@ from almass_py.design._design import (
     refuse_too_many,
     replicate_range,
 )
-from almass_py.design._findings import REPORT, Findings
-from almass_py.design._ratio import CONFIDENCE, Effect, Labels, Values, paired_effect
+from almass_py.design._findings import Findings
+from almass_py.design._ratio import CONFIDENCE, Effect, Labels, Values, paired_effect, ratios
 from almass_py.design._records import RunRecord, StudyRecord, record_of
 from almass_py.design._treatments import ALL, AS_GIVEN, CONTROL, Site, Treatment, changed, substances_used
 from almass_py.design._uncertainty import OwnRange

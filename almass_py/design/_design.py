@@ -233,8 +233,9 @@ def _steps_to(study: StudyDesign, treatment: str) -> list[Treatment]:
 
 
 def changes_more(study: StudyDesign, treatment: str) -> bool:
-    """Whether it changes the land, the weather or a parameter, and not only pesticides."""
-    return any(step.landscape or step.weather or step.parameters for step in _steps_to(study, treatment))
+    """Whether it changes the land, the weather, a parameter or the bees put out, and not only pesticides."""
+    steps = _steps_to(study, treatment)
+    return any(step.landscape or step.weather or step.parameters or step.stations or step.trial for step in steps)
 
 
 def dropped_applications(study: StudyDesign, treatment: str) -> tuple[str, list[str]]:

@@ -1,22 +1,20 @@
 """The results of any study, in memory and in a folder."""
 
-import json
 import os
 import textwrap
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import pandas as pd
 
-from almass_py.core import atomic_folder, check_out_folder
+from almass_py.core import check_out_folder
 from almass_py.design._records import StudyRecord
-from almass_py.results import opened, write_json
+from almass_py.results import REPORT, earlier_record, opened, replacing, write_json
 from almass_py.tables import write_table
 
 FORMAT_VERSION = 1
-REPORT = "report.html"
 
 
 class Findings:
@@ -68,21 +66,17 @@ class Findings:
     def check_folder(cls, folder: Path, *, force: bool) -> None:
         """Results with failed runs are not finished: repeating the command tries those again."""
         for marker in (cls._RECORD, REPORT):
-            check_out_folder(folder, marker, force=force or _has_failed_runs(_earlier(folder / cls._RECORD)))
+            check_out_folder(folder, marker, force=force or _has_failed_runs(earlier_record(folder / cls._RECORD)))
 
     @contextmanager
     def saving(self, folder: Path, *, force: bool) -> Iterator[Path]:
         """A scratch folder for a report. All then replace the earlier results; the user's other files stay."""
         self.check_folder(folder, force=force)
-        earlier = {REPORT, *_earlier(folder / self._RECORD).get("files", ())}
-        with atomic_folder(folder, self._RECORD) as scratch:
+        with replacing(folder / self._RECORD) as scratch:
             yield scratch
             contents = self._write(scratch)
             contents["files"] = sorted(file.name for file in scratch.iterdir())
             write_json(scratch / self._RECORD, {"format_version": FORMAT_VERSION, **self.record, **contents})
-        for file in list(folder.iterdir()):
-            if file.name in earlier and file.name not in contents["files"]:
-                file.unlink()
 
     def _write(self, folder: Path) -> dict[str, Any]:
         """Returns the entries of the record that list what was written."""
@@ -97,9 +91,3 @@ class Findings:
 
 def _has_failed_runs(record: Mapping[str, Any]) -> bool:
     return record.get("complete") is False or bool(record.get("failed_runs"))
-
-
-def _earlier(record: Path) -> dict[str, Any]:
-    with suppress(OSError, ValueError, TypeError):
-        return dict(json.loads(record.read_bytes()))
-    return {}

@@ -23,6 +23,11 @@ class Effect(NamedTuple):
     pairs: NDArray[np.int64]
 
 
+def ratios(treated: Values, control: Values) -> Values:
+    """NaN where the control is 0."""
+    return treated / np.where(control == 0, np.nan, control)
+
+
 def paired_effect(treated: Values, control: Values, alike: Labels | None = None) -> Effect:
     """Replicates lie along the first axis. A pair with a NaN is left out, and what cannot be known is NaN.
 
@@ -34,7 +39,7 @@ def paired_effect(treated: Values, control: Values, alike: Labels | None = None)
     treated, control = np.where(paired, treated, 0.0), np.where(paired, control, 0.0)
     with np.errstate(divide="ignore", invalid="ignore"):
         treated_mean, control_mean = treated.sum(axis=0) / pairs, control.sum(axis=0) / pairs
-        ratio = np.where(control_mean == 0, np.nan, treated_mean / control_mean)
+        ratio = ratios(treated_mean, control_mean)
         low, high = _limits(ratio, _summed(treated, alike), _summed(control, alike))
     return Effect(ratio - 1, low - 1, high - 1, control_mean, treated_mean, pairs)
 

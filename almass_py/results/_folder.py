@@ -1,8 +1,5 @@
 """The folder of a run: CSV tables, maps, ALMaSS's probe files and run.json."""
 
-import json
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from almass_py._desktop import own_map_settings
-from almass_py.core import atomic_folder, check_out_folder, write_text
+from almass_py.core import check_out_folder, write_text
 from almass_py.probes import DENSITY_CELL_M
 from almass_py.results._almass_files import almass_files
-from almass_py.results._stored import opened, read_arrays, write_json
+from almass_py.results._stored import REPORT, opened, read_arrays, replacing, write_json
 from almass_py.tables import write_table
 
 FORMAT_VERSION = 1
@@ -27,25 +24,18 @@ def check_results_folder(folder: Path, *, force: bool) -> None:
     """A report without a record is a study's, or what is left of a run that was stopped as it wrote its files."""
     check_out_folder(folder, RECORD, force=force)
     if not (folder / CHECKPOINT).exists():
-        check_out_folder(folder, "report.html", force=force)
+        check_out_folder(folder, REPORT, force=force)
 
 
-@contextmanager
-def results_folder(folder: Path, *, force: bool) -> Iterator[Path]:
-    """A scratch folder that replaces all the results in `folder`, and leaves the user's other files there."""
+def write_folder(
+    folder: Path, record: dict[str, Any], tables: dict[str, pd.DataFrame], maps: dict[str, NDArray[Any]], *, force: bool
+) -> None:
     check_results_folder(folder, force=force)
-    outdated: set[str] = set()
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        outdated = {"report.html", *json.loads((folder / RECORD).read_bytes())["files"]}
-    with atomic_folder(folder, RECORD) as scratch:
-        yield scratch
-        outdated -= {file.name for file in scratch.iterdir()}
-    for file in list(folder.iterdir()):
-        if file.name in outdated:
-            file.unlink()
+    with replacing(folder / RECORD) as scratch:
+        _write_files(scratch, record, tables, maps)
 
 
-def write_files(
+def _write_files(
     folder: Path, record: dict[str, Any], tables: dict[str, pd.DataFrame], maps: dict[str, NDArray[Any]]
 ) -> None:
     for name, table in tables.items():

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from almass_py import plots
 from almass_py.core import InputError, suggestion
-from almass_py.results._folder import read_folder, results_folder, write_files
+from almass_py.results._folder import read_folder, write_folder
 from almass_py.species import model_of
 
 
@@ -49,8 +49,7 @@ class Results:
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the tables, maps and run.json. `almass_py.run(scenario, out=folder)` adds the report."""
-        with results_folder(Path(folder), force=force) as scratch:
-            write_files(scratch, self.record, self.tables, self.maps)
+        write_folder(Path(folder), self.record, self.tables, self.maps, force=force)
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> Results:

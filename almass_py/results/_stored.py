@@ -4,7 +4,7 @@ import json
 import math
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -13,8 +13,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from almass_py.core import InputError, check_format_version, write_text
+from almass_py.core import InputError, atomic_folder, check_format_version, write_text
 from almass_py.tables import read_written_table
+
+REPORT = "report.html"
 
 
 @contextmanager
@@ -30,6 +32,24 @@ def opened(path: Path, newest_version: int, what: str) -> Iterator[tuple[dict[st
         raise
     except (OSError, EOFError, ValueError, KeyError, AttributeError, TypeError, BadZipFile, zlib.error) as error:
         raise InputError(f"{path.parent}: the results are damaged ({error}). Make them again with --force.") from None
+
+
+@contextmanager
+def replacing(record: Path) -> Iterator[Path]:
+    """A scratch folder that replaces all the results which `record` lists, and leaves the user's other files there."""
+    outdated = {REPORT, *earlier_record(record).get("files", ())}
+    with atomic_folder(record.parent, record.name) as scratch:
+        yield scratch
+        outdated -= {file.name for file in scratch.iterdir()}
+    for file in list(record.parent.iterdir()):
+        if file.name in outdated:
+            file.unlink()
+
+
+def earlier_record(path: Path) -> dict[str, Any]:
+    with suppress(OSError, ValueError, TypeError):
+        return dict(json.loads(path.read_bytes()))
+    return {}
 
 
 def read_arrays(path: Path) -> dict[str, NDArray[Any]]:

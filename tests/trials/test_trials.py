@@ -167,3 +167,9 @@ def test_deaths_that_the_count_of_cells_hides_withhold_met(tmp_path, use, loss):
     assert found.summary.set_index("endpoint").verdict["cells"] == "met"
     assert found.verdicts == {"spray": "undecided"}
     assert f"other losses do not: {loss}" in found.findings["spray"]
+
+
+def test_a_treatment_that_also_puts_out_more_bees_is_told_that_the_gain_may_hide_harm(tmp_path):
+    treatment = {"applications": [SPRAY], "trial": {"female_cocoons": 600}}
+    tables = {"scenario": tunnel(tmp_path), "replicates": 1, "treatments": {"spray": treatment}}
+    assert "a gain may hide the harm" in almass_py.assess(Study.parse(tables), workers=1).findings["spray"]
