@@ -9,7 +9,7 @@ import pytest
 from almass_py.osmia import _cpp
 from almass_py.results import Checkpoint
 from almass_py.scenario import Run, simulate
-from almass_py.validation import _osmia_cpp
+from almass_py.validation import _osmia_cpp, validate
 from almass_py.validation._comparison import published_values
 from almass_py.weather import WeatherSettings
 from tests.osmia.worlds import assert_same_results, farmland
@@ -50,6 +50,12 @@ def test_at_capacity_one_seed_is_near_the_authors_code(real_data):
     ours = _osmia_cpp.measure(case, WeatherSettings.parse(HERWIJNEN, folder=real_data), [1])
     for name in ("females_emerged", "eggs_per_female", "parasitised_share"):  # the paper's rules miss by 15 to 26 %
         assert ours[name] == pytest.approx(case["cpp"][name], rel=0.12)  # the C++'s own seeds lie up to 7 % off
+
+
+@pytest.mark.slow
+def test_the_whole_comparison_in_their_weather_has_only_known_misses(real_data):
+    table = validate("osmia", weather=WeatherSettings.parse(HERWIJNEN, folder=real_data)).table
+    assert table.query("verdict == 'missed'").to_dict("records") == []
 
 
 @pytest.mark.parametrize(
