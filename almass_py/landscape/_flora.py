@@ -162,4 +162,4 @@ def _pollen_by_day(in_flower: Floats, flora: Flora, by_way: Floats) -> NDArray[n
     """Worked out only for the days on which a plant starts or stops."""
     changes = np.append(True, (in_flower[1:] != in_flower[:-1]).any(axis=1))
     weights = by_way[:, None] * (flora.layer == np.array([[CANOPY], [SWARD]]))
-    return (in_flower[changes] @ (weights[..., None] * flora.amounts))[:, :, np.cumsum(changes) - 1]
+    return (in_flower[changes] @ (weights[..., None] * flora.amounts)).take(np.cumsum(changes) - 1, axis=2)

@@ -50,13 +50,13 @@ class BoundKeeper:
 @allocating_kernel
 def _highest_nearby(grid: NDArray[Any], away: int) -> NDArray[Any]:
     """Over so many rows either way, on the torus. Rows and columns change places, so a second call does the rest."""
-    highest = np.zeros_like(grid)
-    for row in range(len(grid)):
-        for other in range(row - min(away, len(grid)), row + min(away, len(grid)) + 1):
-            nearby = grid[other % len(grid)]
-            for column in range(unsigned(len(nearby))):
-                highest[row, column] = max(highest[row, column], nearby[column])
-    return highest.T.copy()
+    cells, highest = grid.reshape(-1), np.zeros(grid.size, grid.dtype)
+    thrice = np.concatenate((cells, cells, cells))
+    for step in range(-min(away, len(grid)), min(away, len(grid)) + 1):
+        other = thrice[grid.size + step * grid.shape[1] :]
+        for cell in range(unsigned(grid.size)):
+            highest[cell] = highest[cell] if highest[cell] > other[cell] else other[cell]  # `max` is not vectorised
+    return highest.reshape(grid.shape).T.copy()
 
 
 @kernel
